@@ -1,0 +1,35 @@
+// Bundles each entry point into dist/. A few files load much faster than a file per module.
+import { rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+if (process.argv.includes('--clean')) rmSync('dist', { recursive: true, force: true });
+
+const common = { bundle: true, format: 'esm', outdir: 'dist', logLevel: 'warning' };
+
+await Promise.all([
+  build({
+    ...common,
+    entryPoints: {
+      index: 'src/index.ts',
+      http: 'src/http/index.ts',
+      sqlite: 'src/sql/sqlite.ts',
+      testing: 'src/testing/index.ts',
+      cli: 'src/cli/main.ts',
+    },
+    platform: 'node',
+    target: 'node20.19',
+    packages: 'external',
+    splitting: true,
+    chunkNames: 'shared/[name]-[hash]',
+  }),
+  build({ ...common, entryPoints: { browser: 'src/browser/index.ts' }, target: 'es2020' }),
+  build({
+    ...common,
+    entryPoints: [
+      { in: 'src/browser/page/main.ts', out: 'assets/page' },
+      { in: 'src/service/pages/page.css', out: 'assets/page' },
+    ],
+    target: ['es2020', 'chrome90', 'safari15', 'firefox90'],
+    minify: true,
+  }),
+]);

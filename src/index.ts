@@ -1,0 +1,32 @@
+export type { AttestationType } from './attestation/statement.js';
+export { WebAuthnError, type WebAuthnErrorCode } from './error.js';
+export type { ClientData } from './parse/client-data.js';
+export {
+  type AttestationObject,
+  type AuthenticatorData,
+  parseAttestationObject,
+  parseAuthenticatorData,
+  parseClientData,
+  publicKeyToPem,
+} from './parse/decode.js';
+export type {
+  AuthenticationResponseJSON,
+  ExtensionInputs,
+  PublicKeyCredentialCreationOptionsJSON,
+  PublicKeyCredentialRequestOptionsJSON,
+  RegistrationResponseJSON,
+} from './parse/json-forms.js';
+export type { FinishedAuthentication } from './relying-party/authentication.js';
+export type { Change, Commit, RelyingPartyEvent } from './relying-party/events.js';
+export { createMemoryStore } from './relying-party/memory-store.js';
+export { foldName } from './relying-party/names.js';
+export type { FinishedRegistration, User } from './relying-party/registration.js';
+export { createRelyingParty, type RelyingParty } from './relying-party/relying-party.js';
+export type { RelyingPartyOptions } from './relying-party/settings.js';
+export type { Evidence, Store, StoredChallenge, StoredCredential } from './relying-party/store.js';
+export { type VerifiedAuthentication, verifyAuthentication } from './verify/authentication.js';
+export type { CredentialRecord } from './verify/credential.js';
+export type { Expected } from './verify/expected.js';
+export type { ExtensionOutputs } from './verify/extensions.js';
+export { type Policy, policies } from './verify/policy.js';
+export { type Attestation, type VerifiedRegistration, verifyRegistration } from './verify/registration.js';

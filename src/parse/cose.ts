@@ -1,0 +1,54 @@
+import type { Buffer } from 'node:buffer';
+import { WebAuthnError } from '../error.js';
+import { ALGORITHMS, type Algorithm, describeAlgorithm, type KeyKind, whyUnavailable } from './algorithms.js';
+import { type CborMap, cborBytes, cborInteger, readCborMap } from './cbor.js';
+import { isCurve, PublicKey } from './public-key.js';
+import { quote } from './text.js';
+
+export interface CoseKey {
+  algorithm: Algorithm;
+  key: PublicKey;
+}
+
+/** The COSE key type and curve of each kind of key. */
+export const COSE_TYPES: Readonly<Record<KeyKind, { kty: number; crv?: number }>> = {
+  'P-256': { kty: 2, crv: 1 },
+  'P-384': { kty: 2, crv: 2 },
+  'P-521': { kty: 2, crv: 3 },
+  Ed25519: { kty: 1, crv: 6 },
+  Ed448: { kty: 1, crv: 7 },
+  RSA: { kty: 3 },
+  'ML-DSA-44': { kty: 7 },
+  'ML-DSA-65': { kty: 7 },
+  'ML-DSA-87': { kty: 7 },
+};
+
+export function coseAlgorithmId(cose: CborMap): number {
+  return cborInteger(cose.get(3), "the public key's alg");
+}
+
+export function readCoseKey(bytes: Buffer): CoseKey {
+  return toCoseKey(readCborMap(bytes, 'the public key'));
+}
+
+export function toCoseKey(cose: CborMap): CoseKey {
+  const id = coseAlgorithmId(cose);
+  const algorithm = ALGORITHMS.get(id);
+  if (!algorithm) throw new WebAuthnError('algorithm-not-allowed', `cerrojo does not know ${describeAlgorithm(id)}`);
+  const unavailable = whyUnavailable(id);
+  if (unavailable) throw new WebAuthnError('algorithm-not-allowed', unavailable);
+
+  const kind = algorithm.key;
+  const { kty, crv } = COSE_TYPES[kind];
+  if (cose.get(1) !== kty) {
+    throw new WebAuthnError('malformed', `${describeAlgorithm(id)} needs kty ${kty}, not ${quote(cose.get(1))}`);
+  }
+  if (crv !== undefined && cose.get(-1) !== crv) {
+    throw new WebAuthnError('malformed', `${describeAlgorithm(id)} needs crv ${crv}, not ${quote(cose.get(-1))}`);
+  }
+
+  const member = (label: number): Buffer => cborBytes(cose.get(label), `member ${label} of the public key`);
+  if (isCurve(kind)) return { algorithm, key: PublicKey.ec(kind, member(-2), member(-3)) };
+  if (kind === 'RSA') return { algorithm, key: PublicKey.rsa(member(-1), member(-2)) };
+  return { algorithm, key: PublicKey.raw(kind, member(crv === undefined ? -1 : -2)) };
+}

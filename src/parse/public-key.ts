@@ -1,0 +1,116 @@
+import { Buffer } from 'node:buffer';
+import { constants, createPublicKey, type JsonWebKey, type KeyObject, verify } from 'node:crypto';
+import { WebAuthnError } from '../error.js';
+import { type Algorithm, KEY_SIZES, type KeyKind } from './algorithms.js';
+import { padStart, toBase64Url, trimZeros } from './bytes.js';
+import { Der, TAG } from './der.js';
+
+export type Curve = 'P-256' | 'P-384' | 'P-521';
+
+const MIN_RSA_BITS = 2048;
+// Bounds on what one verification can be made to cost.
+const MAX_RSA_BITS = 16384;
+const MAX_RSA_EXPONENT_BYTES = 8;
+
+export function isCurve(kind: KeyKind): kind is Curve {
+  return kind.startsWith('P-');
+}
+
+/** A public key in one canonical form, whether it came from COSE, a certificate or a TPM. */
+export class PublicKey {
+  readonly kind: KeyKind;
+  readonly jwk: JsonWebKey;
+  #imported: KeyObject | undefined;
+
+  private constructor(kind: KeyKind, jwk: JsonWebKey) {
+    this.kind = kind;
+    this.jwk = jwk;
+  }
+
+  static ec(curve: Curve, x: Buffer, y: Buffer): PublicKey {
+    const size = KEY_SIZES[curve];
+    if (x.length > size || y.length > size) {
+      throw new WebAuthnError(
+        'malformed',
+        `a ${curve} coordinate has ${size} bytes, not ${Math.max(x.length, y.length)}`,
+      );
+    }
+    // Some encoders drop a coordinate's leading zeros.
+    const jwk = { kty: 'EC', crv: curve, x: toBase64Url(padStart(x, size)), y: toBase64Url(padStart(y, size)) };
+    return new PublicKey(curve, jwk);
+  }
+
+  static rsa(modulus: Buffer, exponent: Buffer): PublicKey {
+    const n = trimZeros(modulus);
+    const e = trimZeros(exponent);
+    const bits = n.length * 8 - (Math.clz32(n[0] ?? 0xff) - 24);
+    if (bits < MIN_RSA_BITS || bits > MAX_RSA_BITS) {
+      throw new WebAuthnError('malformed', `an RSA key needs ${MIN_RSA_BITS} to ${MAX_RSA_BITS} bits, but has ${bits}`);
+    }
+    // With an exponent of 1, anyone can sign.
+    if (!isOdd(n) || !isOdd(e) || e.length > MAX_RSA_EXPONENT_BYTES || (e.length === 1 && e[0] === 1)) {
+      throw new WebAuthnError('malformed', 'an RSA key needs an odd modulus, and an odd exponent from 3 to 2^64');
+    }
+    return new PublicKey('RSA', { kty: 'RSA', n: toBase64Url(n), e: toBase64Url(e) });
+  }
+
+  /** An EdDSA or ML-DSA key, which is one string of bytes. */
+  static raw(kind: Exclude<KeyKind, Curve | 'RSA'>, bytes: Buffer): PublicKey {
+    if (bytes.length !== KEY_SIZES[kind]) {
+      throw new WebAuthnError('malformed', `an ${kind} key has ${KEY_SIZES[kind]} bytes, not ${bytes.length}`);
+    }
+    const value = toBase64Url(bytes);
+    const edwards = kind === 'Ed25519' || kind === 'Ed448';
+    return new PublicKey(kind, edwards ? { kty: 'OKP', crv: kind, x: value } : { kty: 'AKP', alg: kind, pub: value });
+  }
+
+  /** Hands the key to `node:crypto`, which refuses a point that is not on its curve. */
+  import(): KeyObject {
+    try {
+      this.#imported ??= createPublicKey({ format: 'jwk', key: this.jwk });
+    } catch (cause) {
+      throw new WebAuthnError('malformed', `the ${this.kind} public key is unusable`, { cause });
+    }
+    return this.#imported;
+  }
+
+  equals(other: PublicKey): boolean {
+    return JSON.stringify(this.jwk) === JSON.stringify(other.jwk);
+  }
+
+  /** Whether this key signed `data`. An ECDSA signature is DER, except in a JWS. */
+  verifies(algorithm: Algorithm, data: Buffer, signature: Buffer, encoding: 'der' | 'jws' = 'der'): boolean {
+    if (algorithm.key !== this.kind) return false;
+    const key = this.import();
+    try {
+      if (isCurve(this.kind)) {
+        const pair = encoding === 'der' ? readEcdsaSignature(signature, KEY_SIZES[this.kind]) : signature;
+        return verify(algorithm.hash, data, { key, dsaEncoding: 'ieee-p1363' }, pair);
+      }
+      const pss = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: constants.RSA_PSS_SALTLEN_DIGEST };
+      return verify(algorithm.hash, data, algorithm.pss ? pss : key, signature);
+    } catch {
+      return false;
+    }
+  }
+}
+
+function isOdd(number: Buffer): boolean {
+  return ((number.at(-1) ?? 0) & 1) === 1;
+}
+
+/** r and s side by side. OpenSSL's own reader would refuse the needless leading zero that some devices send. */
+function readEcdsaSignature(signature: Buffer, size: number): Buffer {
+  const integers = Der.read(signature).children();
+  if (integers.length !== 2) throw new WebAuthnError('malformed', 'an ECDSA signature has two integers');
+  return Buffer.concat(
+    integers.map((integer) => {
+      const content = integer.content(TAG.integer);
+      const value = trimZeros(content);
+      if (value.length === 0 || value.length > size || content.length > size + 2 || content.readInt8(0) < 0) {
+        throw new WebAuthnError('malformed', 'an ECDSA signature has an integer out of range');
+      }
+      return padStart(value, size);
+    }),
+  );
+}

@@ -1,0 +1,85 @@
+import { randomBytes } from 'node:crypto';
+import { WebAuthnError } from '../error.js';
+import { sha256 } from '../parse/bytes.js';
+import { quote } from '../parse/text.js';
+import type { Expectations } from '../verify/expected.js';
+import type { Settings } from './settings.js';
+import type { StoredChallenge } from './store.js';
+
+const MIN_LIFETIME = 5 * 60_000;
+const SWEEP_INTERVAL = 60_000;
+const TOKEN = /^[\w-]{43}$/;
+
+/** What each kind of ceremony remembers between its two requests. */
+interface States {
+  registration: { conditional: boolean; data: unknown };
+  /** `allowed` holds the {@link fingerprint} of each key that may answer, and is absent where any may. */
+  authentication: { userId?: string | undefined; allowed?: string[] };
+}
+
+/** 32 random bytes. */
+export function randomToken(): string {
+  return randomBytes(32).toString('base64url');
+}
+
+export function isToken(value: unknown): value is string {
+  return typeof value === 'string' && TOKEN.test(value);
+}
+
+/** Stands for a secret or a long id in storage. */
+export function fingerprint(value: string): string {
+  return sha256(value).toString('base64url');
+}
+
+/** Issues challenges, and spends each at its first use. */
+export class Challenges {
+  readonly #settings: Settings;
+  #nextSweep = 0;
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+  }
+
+  async issue<Kind extends keyof States>(
+    kind: Kind,
+    binding: string | undefined,
+    notes: States[Kind],
+    user?: StoredChallenge['user'],
+  ): Promise<string> {
+    const { store, policy, id } = this.#settings;
+    const state = JSON.stringify({ kind, rpId: id, binding: bind(binding), notes });
+    const now = this.#settings.now();
+    if (now >= this.#nextSweep) {
+      this.#nextSweep = now + SWEEP_INTERVAL;
+      await store.removeExpiredChallenges(now);
+    }
+    const challenge = randomToken();
+    const expiresAt = now + Math.max(MIN_LIFETIME, policy.timeout);
+    await store.addChallenge({ challenge, expiresAt, state, ...(user && { user }) });
+    return challenge;
+  }
+
+  async spend<Kind extends keyof States>(
+    kind: Kind,
+    binding: string | undefined,
+    challenge: string,
+  ): Promise<{ notes: States[Kind]; user: StoredChallenge['user']; expected: Expectations }> {
+    const { store, id, origins, topOrigins, policy } = this.#settings;
+    const bound = bind(binding);
+    const refusal = (why: string): WebAuthnError => new WebAuthnError('unknown-challenge', `the challenge ${why}`);
+
+    const stored = isToken(challenge) ? await store.takeChallenge(challenge) : undefined;
+    if (!stored) throw refusal('was already used, has expired, or was never issued');
+    if (stored.expiresAt <= this.#settings.now()) throw refusal('has expired');
+    const state = JSON.parse(stored.state);
+    if (state.kind !== kind || state.rpId !== id) throw refusal('was issued for another ceremony');
+    if (state.binding !== bound) throw refusal('was issued to another browser; are cookies being sent?');
+    return { notes: state.notes, user: stored.user, expected: { rpId: id, origins, topOrigins, policy, challenge } };
+  }
+}
+
+function bind(binding: unknown): string | undefined {
+  if (binding === undefined) return undefined;
+  if (typeof binding !== 'string') throw new TypeError(`binding must be a string, but is ${quote(binding)}`);
+  return fingerprint(binding);
+}

@@ -1,0 +1,79 @@
+import type {
+  ExtensionInputs,
+  PublicKeyCredentialCreationOptionsJSON,
+  PublicKeyCredentialDescriptorJSON,
+  PublicKeyCredentialRequestOptionsJSON,
+} from '../parse/json-forms.js';
+import type { Policy } from '../verify/policy.js';
+import type { ListedKey } from './decoys.js';
+import { fitForKey } from './names.js';
+import type { Settings } from './settings.js';
+
+interface Ceremony {
+  challenge: string;
+  keys: readonly ListedKey[];
+  extensions: ExtensionInputs | undefined;
+}
+
+export function creationOptions(
+  { id, name, policy }: Settings,
+  { challenge, keys, extensions }: Ceremony,
+  user: { handle: string; name: string; displayName: string },
+): PublicKeyCredentialCreationOptionsJSON {
+  // Browsers throw on an input that belongs to the other ceremony.
+  const { appid: _, prf, largeBlob, ...others } = { ...policy.extensions, ...extensions };
+  return {
+    rp: { id, name },
+    user: { id: user.handle, name: fitForKey(user.name), displayName: fitForKey(user.displayName) },
+    challenge,
+    pubKeyCredParams: policy.algorithms.map((alg) => ({ type: 'public-key', alg })),
+    timeout: policy.timeout,
+    excludeCredentials: descriptors(keys, policy),
+    authenticatorSelection: {
+      ...(policy.attachment !== 'any' && { authenticatorAttachment: policy.attachment }),
+      residentKey: policy.residentKey,
+      requireResidentKey: policy.residentKey === 'required',
+      userVerification: policy.userVerification,
+    },
+    attestation: policy.attestation,
+    ...(policy.formats !== 'any' && { attestationFormats: [...policy.formats] }),
+    ...hintsOf(policy),
+    ...requested({ ...others, prf: prf && { eval: prf.eval }, largeBlob: largeBlob && { support: largeBlob.support } }),
+  };
+}
+
+export function requestOptions(
+  { id, policy }: Settings,
+  { challenge, keys, extensions }: Ceremony,
+): PublicKeyCredentialRequestOptionsJSON {
+  const { appid, prf, largeBlob: { read, write } = {} } = { ...policy.extensions, ...extensions };
+  return {
+    challenge,
+    timeout: policy.timeout,
+    rpId: id,
+    allowCredentials: descriptors(keys, policy),
+    userVerification: policy.userVerification,
+    ...hintsOf(policy),
+    ...requested({ appid, prf, largeBlob: read || write !== undefined ? { read, write } : undefined }),
+  };
+}
+
+function descriptors(keys: readonly ListedKey[], policy: Policy): PublicKeyCredentialDescriptorJSON[] {
+  return keys.map(({ id, transports }) => {
+    const hinted = transports.length > 0 ? transports : policy.transports;
+    return hinted.length > 0 ? { type: 'public-key', id, transports: [...hinted] } : { type: 'public-key', id };
+  });
+}
+
+const HINTS = { 'cross-platform': ['security-key'], platform: ['client-device'], any: [] } as const;
+
+function hintsOf(policy: Policy): Pick<PublicKeyCredentialRequestOptionsJSON, 'hints'> {
+  const hints = policy.hints ?? HINTS[policy.attachment];
+  return hints.length > 0 ? { hints: [...hints] } : {};
+}
+
+/** The inputs that are set, copied; and no `extensions` member at all where none is. */
+function requested(inputs: ExtensionInputs): { extensions?: ExtensionInputs } {
+  const json = JSON.stringify(inputs);
+  return json === '{}' ? {} : { extensions: JSON.parse(json) };
+}

@@ -1,0 +1,120 @@
+import { toBase64Url } from '../parse/bytes.js';
+import type { ExtensionInputs, PublicKeyCredentialCreationOptionsJSON } from '../parse/json-forms.js';
+import { readEnvelope, readRegistrationResponse } from '../parse/response.js';
+import { checkExtensionInputs } from '../verify/extensions.js';
+import { Registration, runRegistration, type VerifiedRegistration } from '../verify/registration.js';
+import { type Challenges, randomToken } from './challenges.js';
+import { addCredential, checkUserId } from './credentials.js';
+import { type ChangeOptions, commitChange, reportingRefusal } from './events.js';
+import { cleanName } from './names.js';
+import { creationOptions } from './options.js';
+import type { Settings } from './settings.js';
+import type { StoredCredential } from './store.js';
+
+/** An account of yours. */
+export interface User {
+  /** Your own id, which is never sent to the key and never reused. */
+  id: string;
+  name: string;
+  displayName?: string | undefined;
+}
+
+/** What both ceremonies take at their start. */
+export interface StartOptions {
+  /** Ties the ceremony to the browser that began it: a cookie's value, say. Give the same at the end. */
+  binding?: string | undefined;
+  /** Inputs that change from one ceremony to the next, laid over the policy's. */
+  extensions?: Pick<ExtensionInputs, 'prf' | 'largeBlob'> | undefined;
+}
+
+/** What both ceremonies take at their end. */
+export interface FinishOptions extends ChangeOptions {
+  binding?: string | undefined;
+}
+
+/** What `startRegistration` takes. */
+export interface StartRegistrationOptions extends StartOptions {
+  user: User;
+  /** Any JSON, kept on the server and returned at the end: an account still to be created, say. */
+  data?: unknown;
+  /** The page will ask with `mediation: 'conditional'`, so the key need not be touched. */
+  conditional?: boolean | undefined;
+}
+
+/** The result of `finishRegistration`. The credential is stored. */
+export interface FinishedRegistration extends VerifiedRegistration {
+  userId: string;
+  credential: StoredCredential;
+  data: unknown;
+}
+
+/** @internal The inputs that decide a refusal stay in the policy, which is all that judges the answer. */
+export function checkCeremonyExtensions(extensions: StartOptions['extensions']): void {
+  if (extensions === undefined) return;
+  checkExtensionInputs(extensions, 'extensions');
+  if (Object.keys(extensions).some((name) => name !== 'prf' && name !== 'largeBlob') || extensions.largeBlob?.support) {
+    throw new TypeError("a ceremony takes only prf, and largeBlob's read or write; put the rest in policy.extensions");
+  }
+}
+
+/** @internal */
+export async function startRegistration(
+  settings: Settings,
+  challenges: Challenges,
+  { user, binding, data, conditional, extensions }: StartRegistrationOptions,
+): Promise<PublicKeyCredentialCreationOptionsJSON> {
+  checkUserId(user?.id, 'user.id');
+  checkCeremonyExtensions(extensions);
+  const name = cleanName(user.name, 'the name');
+  const displayName = user.displayName ? cleanName(user.displayName, 'the display name') : name;
+
+  const keys = await settings.store.listCredentials(user.id);
+  const handle = (await settings.store.findUserHandle(user.id)) ?? randomToken();
+  const notes = { conditional: conditional === true, data };
+  const challenge = await challenges.issue('registration', binding, notes, { id: user.id, handle });
+  return creationOptions(settings, { challenge, keys, extensions }, { handle, name, displayName });
+}
+
+/** @internal */
+export function finishRegistration(
+  settings: Settings,
+  challenges: Challenges,
+  response: unknown,
+  options: FinishOptions,
+): Promise<FinishedRegistration> {
+  return reportingRefusal(settings, 'registration', options.context, async (attempt) => {
+    const envelope = readEnvelope(response);
+    const { notes, user, expected } = await challenges.spend(
+      'registration',
+      options.binding,
+      envelope.clientData.challenge,
+    );
+    if (!user) throw new TypeError("the store returned a registration's challenge without its user");
+    attempt.userId = user.id;
+
+    const now = settings.now();
+    const parsed = readRegistrationResponse(envelope);
+    attempt.credentialId = parsed.id;
+    const registration = new Registration(parsed, expected, { now, conditional: notes.conditional });
+    const verified = runRegistration(registration);
+
+    const { format, type, trusted } = verified.attestation;
+    const credential: StoredCredential = {
+      ...verified.credential,
+      userId: user.id,
+      userHandle: user.handle,
+      label: '',
+      createdAt: now,
+      lastUsedAt: null,
+      attestation: { format, type, trusted, modelIds: [] },
+    };
+    const evidence = {
+      attestationObject: toBase64Url(parsed.attestationObject),
+      clientDataJSON: toBase64Url(envelope.clientDataJSON),
+    };
+    const { data } = notes;
+    const change = { type: 'enrolled', at: new Date(now), userId: user.id, credentialId: credential.id, data } as const;
+    await commitChange(settings, change, options, (store) => addCredential(store, credential, evidence));
+    return { ...verified, userId: user.id, credential, data };
+  });
+}

@@ -1,0 +1,93 @@
+import type {
+  PublicKeyCredentialCreationOptionsJSON,
+  PublicKeyCredentialRequestOptionsJSON,
+} from '../parse/json-forms.js';
+import type { Policy } from '../verify/policy.js';
+import {
+  type FinishedAuthentication,
+  finishAuthentication,
+  type StartAuthenticationOptions,
+  startAuthentication,
+} from './authentication.js';
+import { Challenges, randomToken } from './challenges.js';
+import { checkUserId, removeCredential, renameCredential } from './credentials.js';
+import type { ChangeOptions } from './events.js';
+import {
+  type FinishedRegistration,
+  type FinishOptions,
+  finishRegistration,
+  type StartRegistrationOptions,
+  startRegistration,
+} from './registration.js';
+import { type RelyingPartyOptions, readSettings } from './settings.js';
+import type { StoredCredential } from './store.js';
+
+/** Both ceremonies with their state, and the care of users' keys. A refusal is a `WebAuthnError`. */
+export interface RelyingParty {
+  readonly id: string;
+  readonly name: string;
+  /** As browsers write them. */
+  readonly origins: readonly string[];
+  readonly topOrigins: readonly string[];
+  readonly policy: Readonly<Policy>;
+
+  /** Begins adding a key to `user`. It is for you to decide that the caller may. */
+  startRegistration(options: StartRegistrationOptions): Promise<PublicKeyCredentialCreationOptionsJSON>;
+  /** Spends the challenge, verifies the response and stores the key. */
+  finishRegistration(response: unknown, options?: FinishOptions): Promise<FinishedRegistration>;
+  startAuthentication(options?: StartAuthenticationOptions): Promise<PublicKeyCredentialRequestOptionsJSON>;
+  /** Spends the challenge, verifies the response and stores the counter. Sign in the `userId` that it returns. */
+  finishAuthentication(response: unknown, options?: FinishOptions): Promise<FinishedAuthentication>;
+
+  /** A user's keys, oldest first. */
+  listCredentials(userId: string): Promise<StoredCredential[]>;
+  renameCredential(options: { userId: string; id: string; label: string } & ChangeOptions): Promise<void>;
+  /** Removes a key at its owner's request. The last one stays (`last-credential`). */
+  removeCredential(options: { userId: string; id: string } & ChangeOptions): Promise<void>;
+  /** Removes a key at an operator's request, even the last one. */
+  revokeCredential(options: { userId: string; id: string } & ChangeOptions): Promise<void>;
+  /** Removes a user's keys and unfinished registrations. Call it when you delete the account. */
+  removeUser(userId: string): Promise<void>;
+}
+
+/**
+ * Creates a relying party, or throws a `TypeError` for settings that could never work in a browser.
+ *
+ * @example
+ * const rp = createRelyingParty({ id: 'example.org', name: 'Example', origins: ['https://example.org'], store });
+ * const options = await rp.startRegistration({ user: { id: '42', name: 'ana' }, binding: sessionId });
+ * const { userId } = await rp.finishRegistration(response, { binding: sessionId });
+ */
+export function createRelyingParty(options: RelyingPartyOptions): RelyingParty {
+  const settings = readSettings(options);
+  const { id, name, origins, topOrigins, policy, store } = settings;
+  const challenges = new Challenges(settings);
+  let secret: string | undefined;
+  const decoySecret = async (): Promise<string> => {
+    secret ??= await store.keepSecret(randomToken());
+    return secret;
+  };
+
+  return {
+    id,
+    name,
+    origins,
+    topOrigins,
+    policy,
+    startRegistration: (start) => startRegistration(settings, challenges, start),
+    finishRegistration: (response, finish = {}) => finishRegistration(settings, challenges, response, finish),
+    startAuthentication: (start = {}) => startAuthentication(settings, challenges, decoySecret, start),
+    finishAuthentication: (response, finish = {}) => finishAuthentication(settings, challenges, response, finish),
+    async listCredentials(userId) {
+      checkUserId(userId, 'userId');
+      return store.listCredentials(userId);
+    },
+    renameCredential: (target) => renameCredential(settings, target),
+    removeCredential: (target) => removeCredential(settings, 'removed', target),
+    revokeCredential: (target) => removeCredential(settings, 'revoked', target),
+    async removeUser(userId) {
+      checkUserId(userId, 'userId');
+      await store.removeUser(userId);
+    },
+  };
+}

@@ -1,0 +1,94 @@
+import { whyUnavailable } from '../parse/algorithms.js';
+import { isObject } from '../parse/json.js';
+import { quote } from '../parse/text.js';
+import { isLocalhost, isWebOrigin, isWithin, normalizeOrigins, normalizeRpId } from '../verify/origins.js';
+import { type Policy, sealPolicy } from '../verify/policy.js';
+import type { RelyingPartyEvent } from './events.js';
+import type { Store } from './store.js';
+
+/** What {@link createRelyingParty} takes. */
+export interface RelyingPartyOptions {
+  /** The RP ID: your domain, or a parent of it. Keys are bound to it for good. */
+  id: string;
+  /** What the browser calls your site. */
+  name: string;
+  /** Every origin whose pages may run a ceremony. */
+  origins: readonly string[];
+  /** Pages that may hold yours in a frame. Default: none. */
+  topOrigins?: readonly string[] | undefined;
+  store: Store;
+  /** Laid over `policies.securityKey`. */
+  policy?: Partial<Policy> | undefined;
+  /** Told of each change once it is stored, and of each refusal. What it throws changes no outcome. */
+  onEvent?: ((event: RelyingPartyEvent) => void | Promise<void>) | undefined;
+  /** The clock. Default: the system's. */
+  now?: (() => Date) | undefined;
+}
+
+/** @internal The options, checked and with their defaults. */
+export interface Settings {
+  id: string;
+  name: string;
+  origins: readonly string[];
+  topOrigins: readonly string[];
+  store: Store;
+  policy: Readonly<Policy>;
+  onEvent: RelyingPartyOptions['onEvent'];
+  now(): number;
+}
+
+/** @internal */
+export function readSettings(options: RelyingPartyOptions): Settings {
+  if (!isObject(options)) throw new TypeError('createRelyingParty needs { id, name, origins, store }');
+  const { name, store, onEvent, now } = options;
+  if (typeof name !== 'string' || name.trim() === '') throw new TypeError(`name must be text, but is ${quote(name)}`);
+  if (typeof store?.takeChallenge !== 'function') {
+    throw new TypeError('store must be a Store, such as createMemoryStore() or await openSqliteStore(file)');
+  }
+  const id = normalizeRpId(options.id, 'the RP ID');
+  const origins = [...new Set(normalizeOrigins(options.origins, 'origins'))];
+  checkSite(id, origins);
+  const policy = sealPolicy(options.policy);
+  checkPolicy(policy);
+  return {
+    id,
+    name,
+    origins: Object.freeze(origins),
+    topOrigins: Object.freeze(normalizeOrigins(options.topOrigins ?? [], 'topOrigins')),
+    store,
+    policy,
+    onEvent,
+    now: now ? () => now().getTime() : () => Date.now(),
+  };
+}
+
+function isIpAddress(host: string): boolean {
+  return /^\[|(^|\.)\d+$/.test(host);
+}
+
+/** Refuses at start-up what every browser would refuse later. */
+function checkSite(id: string, origins: readonly string[]): void {
+  if (isIpAddress(id)) throw new TypeError(`the RP ID must be a domain or localhost, not the IP address ${id}`);
+  if (origins.length === 0) throw new TypeError('origins must not be empty');
+  const urls = origins.filter(isWebOrigin).map((origin) => new URL(origin));
+  for (const { origin, protocol, hostname } of urls) {
+    if (isIpAddress(hostname)) {
+      throw new TypeError(`browsers refuse WebAuthn on an IP address such as ${origin}; use a domain or localhost`);
+    }
+    if (protocol === 'http:' && !isLocalhost(hostname)) {
+      throw new TypeError(`browsers refuse WebAuthn over plain http, except on localhost; use https for ${origin}`);
+    }
+  }
+  // Others may be related origins, which the RP ID's own site vouches for.
+  if (urls.length > 0 && !urls.some(({ hostname }) => isWithin(hostname, id))) {
+    throw new TypeError(`the RP ID ${id} must be the host of one of the origins, or a parent domain of it`);
+  }
+}
+
+function checkPolicy({ algorithms, attestation, formats }: Policy): void {
+  const unavailable = algorithms.map(whyUnavailable).find(Boolean);
+  if (unavailable) throw new TypeError(`policy.algorithms: ${unavailable}`);
+  if (attestation === 'none' && formats !== 'any' && !formats.includes('none')) {
+    throw new TypeError('the policy asks for no attestation, yet `formats` refuses "none": no key could enrol');
+  }
+}

@@ -1,0 +1,171 @@
+import { WebAuthnError } from '../error.js';
+import { fromBase64, toBase64Url } from '../parse/bytes.js';
+import { type CoseKey, readCoseKey } from '../parse/cose.js';
+import { isObject } from '../parse/json.js';
+import { type AuthenticationResponse, readAuthenticationResponse, readEnvelope } from '../parse/response.js';
+import { quote } from '../parse/text.js';
+import {
+  type Checks,
+  checkBackupFlags,
+  checkChallenge,
+  checkFrame,
+  checkOrigin,
+  checkRpId,
+  checkSyncedKey,
+  checkType,
+  checkUserPresent,
+  checkUserVerified,
+  signedBytes,
+} from './checks.js';
+import { type CredentialRecord, type CredentialState, counterAdvances } from './credential.js';
+import { type Expectations, type Expected, readExpected } from './expected.js';
+import { type ExtensionOutputs, readExtensionOutputs } from './extensions.js';
+
+/** As much of a stored record as a sign-in needs. */
+export type KnownCredential = Pick<CredentialRecord, 'id' | 'publicKey' | 'signCount'> & Partial<CredentialRecord>;
+
+/** What {@link verifyAuthentication} expects. */
+export interface ExpectedAuthentication<Credential extends KnownCredential = CredentialRecord> extends Expected {
+  /** The stored record. Look it up among the keys of the user who is signing in. */
+  credential: Credential;
+  /** The owner's user handle. A different one in the response is refused. */
+  userHandle?: string | undefined;
+}
+
+/** The result of {@link verifyAuthentication}. */
+export interface VerifiedAuthentication<Credential extends KnownCredential = CredentialRecord> {
+  /** Your record, updated: store it. */
+  credential: Credential & CredentialState;
+  userVerified: boolean;
+  extensions: ExtensionOutputs;
+}
+
+/** @internal A sign-in under examination. */
+export interface Authentication {
+  response: AuthenticationResponse;
+  expected: Expectations;
+  known: {
+    readonly id: string;
+    readonly key: CoseKey;
+    readonly signCount: number;
+    readonly backupEligible: boolean;
+    readonly userHandle: string | undefined;
+  };
+}
+
+/** @internal WebAuthn §7.2. What the stored record says of the key is told only to someone who holds that key. */
+export const AUTHENTICATION_CHECKS = {
+  credential: ({ response, known }) => checkCredentialId(response.id, known.id),
+  'user-handle': ({ response, known }) => checkUserHandle(response.userHandle, known.userHandle),
+  type: ({ response }) => checkType(response.clientData, 'webauthn.get'),
+  challenge: ({ response, expected }) => checkChallenge(response.clientData, expected.challenge),
+  origin: ({ response, expected }) => checkOrigin(response.clientData, expected.origins),
+  frame: ({ response, expected }) => checkFrame(response.clientData, expected.topOrigins),
+  'rp-id': ({ response, expected }) => checkRpId(response.authData, scopeOf(response, expected)),
+  'user-present': ({ response }) => checkUserPresent(response.authData.flags),
+  'user-verified': ({ response, expected }) => checkUserVerified(response.authData.flags, expected.policy),
+  'backup-flags': ({ response }) => checkBackupFlags(response.authData.flags),
+  signature: ({ response, known }) => checkSignature(response, known.key),
+  'synced-key': (authentication) => checkSyncedKey(isBackupEligible(authentication), authentication.expected.policy),
+  counter: ({ response, known }) => checkCounter(response.authData.signCount, known.signCount),
+} satisfies Checks<Authentication>;
+
+/**
+ * Verifies the browser's answer to `navigator.credentials.get()`, or throws a `WebAuthnError`.
+ * It keeps no state: you spend the challenge, and you store the updated credential.
+ *
+ * @example
+ * const result = verifyAuthentication(body, { rpId: 'example.org', origins, challenge, credential });
+ * await saveCredential(result.credential);
+ */
+export function verifyAuthentication<Credential extends KnownCredential>(
+  response: unknown,
+  expected: ExpectedAuthentication<Credential>,
+): VerifiedAuthentication<Credential> {
+  const expectations = readExpected(expected);
+  const { credential, userHandle } = expected;
+  const known = readKnown(credential, userHandle);
+  const parsed = readAuthenticationResponse(readEnvelope(response));
+  return runAuthentication({ response: parsed, expected: expectations, known }, credential);
+}
+
+/** @internal */
+export function runAuthentication<Credential extends KnownCredential>(
+  authentication: Authentication,
+  credential: Credential,
+): VerifiedAuthentication<Credential> {
+  for (const check of Object.values(AUTHENTICATION_CHECKS)) check(authentication);
+
+  const { authData, clientExtensions } = authentication.response;
+  const { userVerified, backedUp } = authData.flags;
+  return {
+    credential: {
+      ...credential,
+      signCount: authData.signCount,
+      backupEligible: isBackupEligible(authentication),
+      backedUp,
+      uvInitialized: credential.uvInitialized === true || userVerified,
+    },
+    userVerified,
+    extensions: readExtensionOutputs(clientExtensions, authData.extensions),
+  };
+}
+
+/** @internal A record that cannot be read is the caller's mistake, not the response's. */
+export function readKnown(credential: KnownCredential, userHandle: string | undefined): Authentication['known'] {
+  if (!isObject(credential)) throw new TypeError(`credential must be the stored record, but is ${quote(credential)}`);
+  const { signCount } = credential;
+  if (!Number.isInteger(signCount) || signCount < 0) {
+    throw new TypeError(`credential.signCount must be a number from 0 up, but is ${quote(signCount)}`);
+  }
+  try {
+    return {
+      id: toBase64Url(fromBase64(credential.id, 'credential.id')),
+      key: readCoseKey(fromBase64(credential.publicKey, 'credential.publicKey')),
+      signCount,
+      backupEligible: Boolean(credential.backupEligible),
+      userHandle: userHandle === undefined ? undefined : toBase64Url(fromBase64(userHandle, 'userHandle')),
+    };
+  } catch (cause) {
+    if (!(cause instanceof WebAuthnError) || cause.code !== 'malformed') throw cause;
+    throw new TypeError(`the stored credential is unreadable: ${cause.message}`, { cause });
+  }
+}
+
+/** The flag can turn on after enrolment; a key that once could be copied stays marked. */
+function isBackupEligible({ response, known }: Authentication): boolean {
+  return response.authData.flags.backupEligible || known.backupEligible;
+}
+
+/** What the key hashed: the AppID where it was asked for and the browser used it, and otherwise the RP ID. */
+function scopeOf({ clientExtensions }: AuthenticationResponse, expected: Expectations): string {
+  const appid = expected.policy.extensions?.appid;
+  return appid !== undefined && clientExtensions.appid === true ? appid : expected.rpId;
+}
+
+function checkCredentialId(id: string, known: string): void {
+  if (id !== known) {
+    throw new WebAuthnError('unknown-credential', `the response is from credential ${quote(id)}, not ${quote(known)}`);
+  }
+}
+
+function checkUserHandle(handle: string | undefined, owner: string | undefined): void {
+  if (handle !== undefined && owner !== undefined && handle !== owner) {
+    throw new WebAuthnError('wrong-user', "the response's user handle is not that of the credential's owner");
+  }
+}
+
+function checkSignature({ authData, clientDataHash, signature }: AuthenticationResponse, cose: CoseKey): void {
+  if (!cose.key.verifies(cose.algorithm, signedBytes(authData, clientDataHash), signature)) {
+    throw new WebAuthnError('bad-signature', "the signature does not verify with the credential's public key");
+  }
+}
+
+function checkCounter(received: number, stored: number): void {
+  if (!counterAdvances(stored, received)) {
+    throw new WebAuthnError(
+      'counter-regressed',
+      `the counter must exceed ${stored}, but is ${received}: a cloned key?`,
+    );
+  }
+}

@@ -1,0 +1,45 @@
+import { quote } from '../parse/text.js';
+
+// Responses are matched exactly. It is the configuration that is brought into the form that browsers send.
+
+const PLAIN_HOST = /^[a-z0-9.-]+$/;
+const APP_ORIGIN = /^(?!https?:)[a-z][a-z+.-]*:(?!\d+\/?$)\S+$/i;
+
+export function isWebOrigin(origin: string): boolean {
+  return /^https?:\/\//i.test(origin);
+}
+
+export function isLocalhost(host: string): boolean {
+  return host === 'localhost' || host.endsWith('.localhost');
+}
+
+/** Whether `host` is `domain` or one of its subdomains. */
+export function isWithin(host: string, domain: string): boolean {
+  return host === domain || host.endsWith(`.${domain}`);
+}
+
+export function normalizeRpId(rpId: unknown, name: string): string {
+  if (typeof rpId === 'string' && PLAIN_HOST.test(rpId)) return rpId;
+  if (typeof rpId !== 'string' || /[/:@?#*\s]/.test(rpId) || !URL.canParse(`https://${rpId}`)) {
+    throw new TypeError(`${name} must be a domain such as example.org, not a URL or IP address, but is ${quote(rpId)}`);
+  }
+  return new URL(`https://${rpId}`).hostname;
+}
+
+export function normalizeOrigins(origins: unknown, name: string): string[] {
+  // A string would match by substring.
+  if (!Array.isArray(origins)) throw new TypeError(`${name} must be a list of origins, but is ${quote(origins)}`);
+  return origins.map((origin: unknown) => normalizeOrigin(origin, name));
+}
+
+function normalizeOrigin(origin: unknown, name: string): string {
+  if (typeof origin === 'string') {
+    // Apps have origins of their own, such as android:apk-key-hash:…, whose case matters.
+    if (APP_ORIGIN.test(origin)) return origin;
+    const url = isWebOrigin(origin) && !origin.includes('*') && URL.canParse(origin) ? new URL(origin) : undefined;
+    if (url && url.href === `${url.origin}/`) return url.origin;
+  }
+  throw new TypeError(
+    `${name} takes origins such as https://example.org, with no path or wildcard, not ${quote(origin)}`,
+  );
+}
