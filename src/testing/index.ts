@@ -1,0 +1,4 @@
+export { createTestCa, type TestCa } from './ca.js';
+export type { SoftwareKeyOptions } from './device.js';
+export type { AuthenticationFault, RegistrationFault } from './faults.js';
+export { createSoftwareKey, type SoftwareKey } from './software-key.js';
