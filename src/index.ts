@@ -24,6 +24,7 @@ export type { FinishedRegistration, User } from './relying-party/registration.js
 export { createRelyingParty, type RelyingParty } from './relying-party/relying-party.js';
 export type { RelyingPartyOptions } from './relying-party/settings.js';
 export type { Evidence, Store, StoredChallenge, StoredCredential } from './relying-party/store.js';
+export { StoreUnavailableError } from './relying-party/unavailable.js';
 export { type VerifiedAuthentication, verifyAuthentication } from './verify/authentication.js';
 export type { CredentialRecord } from './verify/credential.js';
 export type { Expected } from './verify/expected.js';

@@ -1,0 +1,69 @@
+// The flags that several commands share, and how their values are read.
+import { InvalidArgumentError, Option } from 'commander';
+import { isWebOrigin, normalizeOrigins } from '../verify/origins.js';
+import { type Policy, policies } from '../verify/policy.js';
+
+export const DEFAULT_PORT = 8080;
+
+const UNITS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+export const POLICIES: Readonly<Record<'security-key' | 'passwordless' | 'passkey', Readonly<Policy>>> = {
+  'security-key': policies.securityKey,
+  passwordless: policies.passwordless,
+  passkey: policies.passkey,
+};
+
+/** A flag that can also be given as `CERROJO_*` in the environment. */
+export function setting(flags: string, description: string): Option {
+  const option = new Option(flags, description);
+  return option.env(`CERROJO_${option.name().toUpperCase().replaceAll('-', '_')}`);
+}
+
+/** A setting that may be repeated, or hold several values between commas. */
+export function listSetting(flags: string, description: string): Option {
+  return setting(flags, `${description}; repeat it, or separate with commas`).argParser(
+    (value, earlier: string[] | undefined) => [
+      ...(earlier ?? []),
+      ...value
+        .split(',')
+        .map((item) => item.trim())
+        .filter(Boolean),
+    ],
+  );
+}
+
+export function durationSetting(flags: string, description: string, fallback: string): Option {
+  return setting(flags, description).argParser(parseDuration).default(parseDuration(fallback), fallback);
+}
+
+export function parseDuration(text: string): number {
+  const [, count, unit = ''] = /^([1-9]\d{0,5})([smhd])$/.exec(text.trim()) ?? [];
+  if (!UNITS[unit]) throw new InvalidArgumentError('Give a duration such as 90s, 30m, 12h or 7d.');
+  return Number(count) * UNITS[unit];
+}
+
+export function parsePort(text: string): number {
+  const port = /^\d+$/.test(text) ? Number(text) : 0;
+  if (port < 1 || port > 65_535) throw new InvalidArgumentError('Give a port from 1 to 65535.');
+  return port;
+}
+
+export function databaseFlag(): Option {
+  return setting('--database <file>', 'a SQLite file').default('cerrojo.db');
+}
+
+export function policyFlag(): Option {
+  return setting('--policy <name>', 'which keys to accept').choices(Object.keys(POLICIES)).default('security-key');
+}
+
+/** The origins given, or the local one; and the first of them that a browser can open. */
+export function readOrigins(given: readonly string[] | undefined, port: number): { origins: string[]; home: URL } {
+  const origins = normalizeOrigins(given?.length ? given : [`http://localhost:${port}`], '--origin');
+  const home = origins.find(isWebOrigin);
+  if (!home) throw new TypeError('--origin needs at least one http or https origin');
+  return { origins, home: new URL(home) };
+}
+
+export function example(...lines: string[]): string {
+  return `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}

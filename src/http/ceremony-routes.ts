@@ -1,0 +1,110 @@
+import * as v from 'valibot';
+import { WebAuthnError } from '../error.js';
+import { randomToken } from '../relying-party/challenges.js';
+import type { Commit } from '../relying-party/events.js';
+import { cleanName, foldName } from '../relying-party/names.js';
+import { readBody, readFields } from './body.js';
+import { TokenCookie } from './cookies.js';
+import { describeCredential } from './credential-routes.js';
+import type { FinishedJSON } from './json.js';
+import type { Applicant, Call, HandlerOptions } from './options.js';
+import { Refusal } from './problem.js';
+import type { Routes } from './routes.js';
+import { commitFor, requireRecentSession } from './session.js';
+
+const text = v.nullish(v.string());
+const REGISTRATION_FIELDS = v.object({ name: text, displayName: text, invitation: text });
+const AUTHENTICATION_FIELDS = v.object({ name: text });
+
+/** The refusals that would tell a stranger whether a name or a key exists. */
+const TELLING: ReadonlySet<string> = new Set(['unknown-credential', 'wrong-user', 'bad-signature']);
+
+/** What a registration remembers between its two requests. */
+interface Pending {
+  signedIn: boolean;
+  data: unknown;
+}
+
+export function ceremonyRoutes<Context>(options: HandlerOptions<Context>): Routes<Context> {
+  const { relyingParty: rp } = options;
+  const framed = rp.topOrigins.length > 0;
+  const cookie = new TokenCookie(
+    'cerrojo-binding',
+    rp.origins,
+    framed ? { sameSite: 'None', secure: true, partitioned: true } : { sameSite: 'Strict' },
+  );
+
+  /** A browser keeps one binding, so that ceremonies in two of its tabs both work. */
+  const bind = ({ request, setCookie }: Call<Context>): string => {
+    const known = cookie.read(request);
+    if (known) return known;
+    const binding = randomToken();
+    setCookie(cookie.write(request, binding));
+    return binding;
+  };
+  /** Without the cookie the binding is one that nothing was issued to, not none at all. */
+  const bindingOf = ({ request }: Call<Context>): string => cookie.read(request) ?? randomToken();
+
+  const readApplicant = async (call: Call<Context>): Promise<Applicant> => {
+    const { name, displayName, invitation } = readFields(REGISTRATION_FIELDS, await readBody(call.request));
+    if (typeof name !== 'string' && typeof invitation !== 'string') {
+      return { session: await requireRecentSession(options, call) };
+    }
+    return {
+      ...(typeof name === 'string' && { name: cleanName(name, 'the name') }),
+      ...(displayName?.trim() && { displayName: cleanName(displayName, 'the display name') }),
+      ...(typeof invitation === 'string' && { invitation }),
+    };
+  };
+
+  return {
+    async 'POST /registration/options'(call) {
+      const applicant = await readApplicant(call);
+      const grant = await options.mayRegister?.(applicant, call);
+      if (!grant) throw new Refusal('registration-not-allowed', 'the application did not allow this registration');
+      const data: Pending = { signedIn: applicant.session !== undefined, data: grant.data };
+      return rp.startRegistration({ user: grant.user, binding: bind(call), data });
+    },
+
+    async 'POST /registration'(call): Promise<FinishedJSON> {
+      const commit: Commit = async (change, apply) => {
+        const { signedIn, data } = change.data as Pending;
+        if (signedIn && (await requireRecentSession(options, call)).user.id !== change.userId) {
+          throw new Refusal('not-signed-in', 'the user who began this registration is no longer signed in');
+        }
+        await commitFor(options, call)({ ...change, data }, apply);
+      };
+      const body = await readBody(call.request);
+      const result = await rp.finishRegistration(body, { binding: bindingOf(call), context: call, commit });
+      const { userId, credential } = result;
+      const { signedIn, data } = result.data as Pending;
+      try {
+        if (!signedIn) await options.signIn({ ...result, data }, call);
+      } catch (error) {
+        // The app could not create the account, perhaps having lost a race for its name.
+        await rp.revokeCredential({ userId, id: credential.id, context: call });
+        throw error;
+      }
+      return { userId, credential: describeCredential(rp, credential) };
+    },
+
+    async 'POST /authentication/options'(call) {
+      const { name: typed } = readFields(AUTHENTICATION_FIELDS, await readBody(call.request));
+      if (!typed) return rp.startAuthentication({ binding: bind(call) });
+      const name = cleanName(typed, 'the name');
+      const userId = (await options.findUserId(name, call)) ?? undefined;
+      return rp.startAuthentication({ userId, name: (options.foldName ?? foldName)(name), binding: bind(call) });
+    },
+
+    async 'POST /authentication'(call): Promise<FinishedJSON> {
+      const body = await readBody(call.request);
+      const finish = { binding: bindingOf(call), context: call, commit: commitFor(options, call) };
+      const result = await rp.finishAuthentication(body, finish).catch((error: unknown) => {
+        if (!(error instanceof WebAuthnError && TELLING.has(error.code))) throw error;
+        throw new Refusal('bad-signature', 'the signature is not from a key of this account');
+      });
+      await options.signIn(result, call);
+      return { userId: result.userId, credential: describeCredential(rp, result.credential) };
+    },
+  };
+}

@@ -1,0 +1,28 @@
+import { type CookieOptions, parse, serialize } from 'hono/utils/cookie';
+import { isToken } from '../relying-party/challenges.js';
+import { isWebOrigin } from '../verify/origins.js';
+
+/** An HttpOnly cookie that holds a random token, as strict as the site's origins allow. */
+export class TokenCookie {
+  readonly #name: string;
+  readonly #options: CookieOptions;
+
+  constructor(name: string, origins: readonly string[], options: CookieOptions) {
+    const secure = origins.filter(isWebOrigin).every((origin) => origin.startsWith('https:'));
+    // The __Host- prefix stops a sibling subdomain from planting the cookie.
+    this.#name = `${secure ? (options.domain ? '__Secure-' : '__Host-') : ''}${name}`;
+    this.#options = { path: '/', httpOnly: true, secure, ...options };
+  }
+
+  read(request: Request): string | undefined {
+    const header = request.headers.get('cookie');
+    const value = header ? parse(header, this.#name)[this.#name] : undefined;
+    return isToken(value) ? value : undefined;
+  }
+
+  /** A `Set-Cookie` value. Without `maxAge`, the cookie lasts until the browser closes. */
+  write(request: Request, token: string, maxAge?: number): string {
+    const secure = this.#options.secure || request.headers.get('origin')?.startsWith('https:');
+    return serialize(this.#name, token, { ...this.#options, secure, maxAge });
+  }
+}

@@ -1,0 +1,62 @@
+import * as v from 'valibot';
+import type { RelyingParty } from '../relying-party/relying-party.js';
+import type { StoredCredential } from '../relying-party/store.js';
+import { readBody, readFields } from './body.js';
+import type { CredentialJSON, CredentialsJSON, SessionJSON } from './json.js';
+import type { HandlerOptions } from './options.js';
+import type { Routes } from './routes.js';
+import { commitFor, requireRecentSession, requireSession } from './session.js';
+
+const LABEL_FIELDS = v.object({ label: v.string() });
+
+/** The routes of someone who is signed in. */
+export function credentialRoutes<Context>(options: HandlerOptions<Context>): Routes<Context> {
+  const { relyingParty: rp } = options;
+  return {
+    async 'GET /session'(call): Promise<SessionJSON> {
+      const { id, name, displayName } = (await requireSession(options, call)).user;
+      return { user: { id, name, displayName: displayName || name } };
+    },
+
+    async 'DELETE /session'(call) {
+      await options.signOut(call);
+    },
+
+    async 'GET /credentials'(call): Promise<CredentialsJSON> {
+      const { user } = await requireSession(options, call);
+      const keys = await rp.listCredentials(user.id);
+      const allAcceptedCredentialIds = keys.map(({ id }) => id);
+      const handles = new Set(keys.map(({ userHandle }) => userHandle));
+      return {
+        credentials: keys.map((key) => describeCredential(rp, key)),
+        accepted: [...handles].map((userId) => ({ rpId: rp.id, userId, allAcceptedCredentialIds })),
+      };
+    },
+
+    async 'PATCH /credentials/:id'(call, id) {
+      const { user } = await requireSession(options, call);
+      const { label } = readFields(LABEL_FIELDS, await readBody(call.request));
+      await rp.renameCredential({ userId: user.id, id, label, context: call, commit: commitFor(options, call) });
+    },
+
+    async 'DELETE /credentials/:id'(call, id) {
+      const { user } = await requireRecentSession(options, call);
+      await rp.removeCredential({ userId: user.id, id, context: call, commit: commitFor(options, call) });
+    },
+  };
+}
+
+export function describeCredential(_rp: RelyingParty, credential: StoredCredential): CredentialJSON {
+  const { id, label, aaguid, transports, backedUp, createdAt, lastUsedAt } = credential;
+  const { format, type, trusted } = credential.attestation;
+  return {
+    id,
+    label,
+    aaguid,
+    transports,
+    backedUp,
+    attestation: { format, type, trusted },
+    createdAt: new Date(createdAt).toISOString(),
+    lastUsedAt: lastUsedAt === null ? null : new Date(lastUsedAt).toISOString(),
+  };
+}

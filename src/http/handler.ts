@@ -1,0 +1,75 @@
+import { Hono } from 'hono/tiny';
+import { quote } from '../parse/text.js';
+import { isWebOrigin } from '../verify/origins.js';
+import { checkRequestOrigin } from './body.js';
+import { ceremonyRoutes } from './ceremony-routes.js';
+import { credentialRoutes } from './credential-routes.js';
+import type { HandlerOptions } from './options.js';
+import { problemResponse, Refusal } from './problem.js';
+
+/** A Fetch handler. Its second argument reaches your hooks as `call.context`. */
+export type Handler<Context = unknown> = (
+  request: Request,
+  ...context: undefined extends Context ? [context?: Context] : [context: Context]
+) => Promise<Response>;
+
+const HOOKS = ['findUserId', 'getSession', 'signIn', 'signOut'] as const;
+
+/**
+ * Serves the ceremony, session and credential routes, and `/.well-known/webauthn`, for an app with its own accounts.
+ *
+ * @example
+ * const handler = createHandler({ relyingParty, findUserId, getSession, mayRegister, signIn, signOut });
+ * app.all('/webauthn/*', (c) => handler(c.req.raw));
+ */
+export function createHandler<Context = unknown>(options: HandlerOptions<Context>): Handler<Context> {
+  checkOptions(options);
+  const { relyingParty: rp, basePath = '/webauthn', onError = console.error } = options;
+  const app = new Hono<{ Bindings: { context: Context } }>();
+
+  for (const [name, route] of Object.entries({ ...ceremonyRoutes(options), ...credentialRoutes(options) })) {
+    const [method, path] = name.split(' ') as [string, string];
+    app.on(method, basePath.replace(/\/$/, '') + path, async ({ req, env }) => {
+      const cookies: string[] = [];
+      try {
+        if (method !== 'GET') checkRequestOrigin(req.raw, rp.origins);
+        const call = {
+          request: req.raw,
+          context: env.context,
+          setCookie: (header: string) => void cookies.push(header),
+        };
+        return jsonResponse(await route(call, req.param('id') ?? ''), cookies);
+      } catch (error) {
+        return problemResponse(error, onError);
+      }
+    });
+  }
+  app.get('/.well-known/webauthn', () => jsonResponse({ origins: rp.origins.filter(isWebOrigin) }, []));
+  app.notFound(({ req }) =>
+    problemResponse(new Refusal('not-found', `no route is ${req.method} ${quote(req.path)}`), onError),
+  );
+
+  return async (request, ...[context]) => app.fetch(request, { context: context as Context });
+}
+
+function jsonResponse(value: unknown, cookies: readonly string[]): Response {
+  const headers: [string, string][] = [
+    ['cache-control', 'no-store'],
+    ['x-content-type-options', 'nosniff'],
+    ...cookies.map((cookie): [string, string] => ['set-cookie', cookie]),
+  ];
+  if (value === undefined) return new Response(null, { status: 204, headers });
+  return new Response(JSON.stringify(value), { headers: [...headers, ['content-type', 'application/json']] });
+}
+
+function checkOptions<Context>(options: HandlerOptions<Context>): void {
+  if (typeof options?.relyingParty?.startRegistration !== 'function') {
+    throw new TypeError('createHandler needs a relyingParty, from createRelyingParty');
+  }
+  for (const hook of HOOKS) {
+    if (typeof options[hook] !== 'function') throw new TypeError(`createHandler needs a ${hook} function`);
+  }
+  if (options.basePath !== undefined && !/^\/[\w./~-]*$/.test(options.basePath)) {
+    throw new TypeError(`basePath must be a path such as /webauthn, but is ${quote(options.basePath)}`);
+  }
+}

@@ -1,0 +1,4 @@
+export { createHandler, type Handler } from './handler.js';
+export type { CredentialJSON, ProblemCode } from './json.js';
+export type { Applicant, Call, HandlerOptions, Session } from './options.js';
+export { Refusal } from './problem.js';

@@ -1,0 +1,75 @@
+import { STATUS_CODES } from 'node:http';
+import { WebAuthnError } from '../error.js';
+import { StoreUnavailableError } from '../relying-party/unavailable.js';
+import type { ProblemCode } from './json.js';
+
+/** Any code that is not here is a 400. */
+const STATUS: Readonly<Partial<Record<ProblemCode, number>>> = {
+  'not-signed-in': 401,
+  'sign-in-too-old': 401,
+  'wrong-origin': 403,
+  'registration-not-allowed': 403,
+  'invitation-required': 403,
+  'bad-invitation': 403,
+  'account-disabled': 403,
+  'not-found': 404,
+  'unknown-credential': 404,
+  'credential-exists': 409,
+  'too-many-credentials': 409,
+  'last-credential': 409,
+  'name-taken': 409,
+  'too-large': 413,
+  'not-json': 415,
+  'rate-limited': 429,
+  internal: 500,
+  unavailable: 503,
+};
+
+/**
+ * Throw it from a hook to refuse a request. The client gets a problem document with this code and message.
+ *
+ * @example
+ * throw new Refusal('name-taken', 'an account with this name exists');
+ */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+  readonly code: ProblemCode;
+
+  constructor(code: ProblemCode, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+/** @internal */
+export function isRefusal(error: unknown): error is Refusal | WebAuthnError {
+  return error instanceof Refusal || error instanceof WebAuthnError;
+}
+
+/** @internal An RFC 9457 document. What went wrong inside the server goes to `report`, never to the client. */
+export function problemResponse(
+  error: unknown,
+  report: (error: unknown) => void,
+  headers: Record<string, string> = {},
+): Response {
+  if (!isRefusal(error)) report(error);
+  const { code, message } = isRefusal(error)
+    ? error
+    : error instanceof StoreUnavailableError
+      ? new Refusal('unavailable', 'the database is not answering; try again shortly')
+      : new Refusal('internal', 'the server failed; its log says why');
+  const status = STATUS[code] ?? 400;
+  return new Response(
+    JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, code, detail: message }),
+    {
+      status,
+      headers: {
+        'content-type': 'application/problem+json',
+        'cache-control': 'no-store',
+        'x-content-type-options': 'nosniff',
+        ...(code === 'unavailable' && { 'retry-after': '5' }),
+        ...headers,
+      },
+    },
+  );
+}

@@ -1,0 +1,29 @@
+import type { Change, Commit } from '../relying-party/events.js';
+import type { Call, HandlerOptions, Session } from './options.js';
+import { Refusal } from './problem.js';
+
+const RECENT = 5 * 60_000;
+
+export async function requireSession<Context>(options: HandlerOptions<Context>, call: Call<Context>): Promise<Session> {
+  const session = await options.getSession(call);
+  if (!session) throw new Refusal('not-signed-in', 'nobody is signed in');
+  return session;
+}
+
+/** A browser left open must not be enough to add a key or take one away. */
+export async function requireRecentSession<Context>(
+  options: HandlerOptions<Context>,
+  call: Call<Context>,
+): Promise<Session> {
+  const session = await requireSession(options, call);
+  if (!(session.signedInAt instanceof Date)) throw new TypeError('getSession must return signedInAt, as a Date');
+  if (!(Date.now() - session.signedInAt.getTime() <= RECENT)) {
+    throw new Refusal('sign-in-too-old', 'this needs a sign-in from the last five minutes');
+  }
+  return session;
+}
+
+/** The app's `commit` hook, for one request. */
+export function commitFor<Context>({ commit }: HandlerOptions<Context>, call: Call<Context>): Commit {
+  return (change: Change, apply) => (commit ? commit(change, apply, call) : apply());
+}

@@ -1,0 +1,112 @@
+import { html } from 'hono/html';
+import type { PageSettings } from './settings.js';
+import type { Texts } from './texts.js';
+
+type Html = ReturnType<typeof html>;
+
+export interface Page {
+  siteName: string;
+  openSignup: boolean;
+  /** The script's and the style sheet's addresses. */
+  script: string;
+  style: string;
+  settings: PageSettings;
+}
+
+const keyIcon = html`<svg class="icon" viewBox="0 0 48 48" aria-hidden="true" focusable="false">
+  <rect x="13" y="15" width="22" height="30" rx="6" /><path d="M17 15V4h14v11M22 8v3M26 8v3" /><circle cx="24" cy="29" r="5" />
+</svg>`;
+
+/** The one document. Every view is in it, hidden until the script knows which applies. `html` escapes each value. */
+export function renderPage({ siteName, openSignup, script, style, settings }: Page): Html {
+  const { language, texts } = settings;
+  const other = language === 'es' ? 'en' : 'es';
+  return html`<!doctype html>
+<html lang="${language}">
+<head>
+  <meta charset="utf-8">
+  <meta name="viewport" content="width=device-width, initial-scale=1">
+  <meta name="color-scheme" content="light dark">
+  <title>${siteName}</title>
+  <link rel="icon" href="data:,">
+  <link rel="stylesheet" href="${style}">
+  <script type="module" src="${script}"></script>
+</head>
+<body data-settings="${JSON.stringify(settings)}">
+  <header>
+    <p class="site">${keyIcon}<span id="site-name">${siteName}</span></p>
+    <a id="language" href="?lang=${other}" lang="${other}" hreflang="${other}">${texts.otherLanguage}</a>
+  </header>
+  <main>
+    <noscript><p class="notice problem">${texts.noScript}</p></noscript>
+    <div id="status" class="notice" role="status"></div>
+    <div id="alert" class="notice problem" role="alert"></div>
+    ${signInView(texts, settings.resident, openSignup)} ${accountView(texts)} ${elsewhereView(texts)}
+  </main>
+  <footer><p>${texts.footer}</p></footer>
+  ${dialogs(texts)}
+</body>
+</html>`;
+}
+
+function signInView(texts: Texts, resident: boolean, openSignup: boolean): Html {
+  return html`<section id="sign-in-view" class="card" hidden>
+  <h1 tabindex="-1">${texts.signInTitle}</h1>
+  <p class="lead">${texts.signInLead}</p>
+  <form id="sign-in-form" novalidate>
+    <label for="name">${texts.name}</label>
+    <p id="name-hint" class="hint">${resident ? texts.nameOptional : ''}</p>
+    <input id="name" name="name" type="text" autocomplete="username webauthn" autocapitalize="none" spellcheck="false"
+      aria-describedby="name-hint">
+    <button class="primary wide" type="submit">${texts.signIn}</button>
+  </form>
+  <div class="aside">
+    <p>${openSignup ? texts.signUpLead : texts.inviteOnly}</p>
+    ${openSignup ? html`<button id="sign-up" class="wide" type="button">${texts.signUp}</button>` : ''}
+    <p>${texts.lost}</p>
+  </div>
+</section>`;
+}
+
+function accountView(texts: Texts): Html {
+  return html`<section id="account-view" class="card" hidden>
+  <div class="who">
+    <p>${texts.signedInAs} <strong><bdi id="user"></bdi></strong></p>
+    <button id="sign-out" type="button">${texts.signOut}</button>
+  </div>
+  <h1 tabindex="-1">${texts.accountTitle}</h1>
+  <ul id="keys"></ul>
+  <template id="key">
+    <li>
+      <div class="picture">${keyIcon}</div>
+      <div>
+        <h2 data-field="label"></h2>
+        <p class="badge" data-field="trust"></p>
+      </div>
+      <dl>
+        <dt>${texts.model}</dt><dd data-field="model"></dd>
+        <dt>${texts.attestation}</dt><dd data-field="attestation"></dd>
+        <dt>${texts.added}</dt><dd data-field="added"></dd>
+        <dt>${texts.lastUsed}</dt><dd data-field="used"></dd>
+      </dl>
+    </li>
+  </template>
+</section>`;
+}
+
+function elsewhereView(texts: Texts): Html {
+  return html`<section id="elsewhere-view" class="card" hidden>
+  <h1 tabindex="-1">${texts.elsewhereTitle}</h1>
+  <p class="lead">${texts.elsewhereLead}</p>
+  <a id="elsewhere" class="button primary wide" href="/"></a>
+</section>`;
+}
+
+function dialogs(texts: Texts): Html {
+  return html`<dialog id="wait" aria-labelledby="wait-title" aria-describedby="wait-lead">
+  <div class="pulse">${keyIcon}</div>
+  <h2 id="wait-title">${texts.waitTitle}</h2>
+  <p id="wait-lead" aria-live="polite"></p>
+  <form method="dialog"><button class="wide">${texts.cancel}</button></form>
+</dialog>`;
+}

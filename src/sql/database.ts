@@ -1,0 +1,41 @@
+export type Dialect = 'sqlite' | 'postgres';
+
+/** Compiled SQL. The same object is used for every run, so a driver may prepare it once. */
+export interface Statement {
+  sql: string;
+  writes: boolean;
+}
+
+/** Somewhere to run statements: a database, or a transaction in one. A write resolves once it is on disk. */
+export interface Sql {
+  readonly dialect: Dialect;
+  execute<Row>(statement: Statement, parameters: readonly unknown[]): Promise<Row[]>;
+  /** Inside a transaction, this joins it. `work` must use only the `tx` that it is given. */
+  transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T>;
+}
+
+export interface Transaction extends Sql {
+  /** Waits for every other transaction that holds `name`, and holds it to the end. */
+  lock(name: string): Promise<void>;
+}
+
+export interface Database extends Sql {
+  /** Runs `work` against one unchanging view, while others go on writing. */
+  snapshot<T>(work: (view: Sql) => Promise<T>): Promise<T>;
+  close(): Promise<void>;
+}
+
+export function transactionOver(dialect: Dialect, execute: Sql['execute'], lock: Transaction['lock']): Transaction {
+  const tx: Transaction = { dialect, execute, lock, transaction: (work) => work(tx) };
+  return tx;
+}
+
+/** The drivers are optional dependencies, so that someone who only verifies need not install them. */
+export async function loadDriver<T>(name: string, load: () => Promise<T>): Promise<T> {
+  try {
+    return await load();
+  } catch (cause) {
+    if ((cause as NodeJS.ErrnoException).code !== 'ERR_MODULE_NOT_FOUND') throw cause;
+    throw new Error(`the database driver is not installed; run: npm install ${name}`, { cause });
+  }
+}

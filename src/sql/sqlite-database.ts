@@ -1,0 +1,185 @@
+import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type Driver from 'better-sqlite3';
+import { messageOf } from '../error.js';
+import { StoreUnavailableError } from '../relying-party/unavailable.js';
+import { type Database, loadDriver, type Sql, type Statement, type Transaction, transactionOver } from './database.js';
+import { checkVersion, migrate } from './migrate.js';
+
+const LOCK_WAIT = 3000;
+const BUSY = /^SQLITE_(BUSY|LOCKED|PROTOCOL)/;
+const UNAVAILABLE = /^SQLITE_(BUSY|LOCKED|PROTOCOL|FULL|IOERR|READONLY|CANTOPEN|NOMEM)/;
+
+const control = (sql: string): Statement => ({ sql, writes: true });
+const BEGIN = control('begin immediate');
+const COMMIT = control('commit');
+const SAVEPOINT = control('savepoint write');
+const RELEASE = control('release write');
+const UNDO = control('rollback to write');
+
+interface Write {
+  work(): Promise<unknown>;
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * One connection. The writes that arrive in one turn of the event loop share a transaction, and so one sync to disk;
+ * none of them resolves before that sync.
+ */
+class SqliteDatabase implements Database {
+  readonly dialect = 'sqlite';
+  readonly #connection: Driver.Database;
+  readonly #prepared = new WeakMap<Statement, Driver.Statement>();
+  // SQLite has one writer at a time, so a transaction already holds every lock.
+  readonly #tx = transactionOver(
+    'sqlite',
+    async (statement, parameters) => this.#run(statement, parameters),
+    async () => {},
+  );
+  #queue: Write[] = [];
+  #flushing: Promise<void> | undefined;
+
+  constructor(connection: Driver.Database) {
+    this.#connection = connection;
+  }
+
+  execute<Row>(statement: Statement, parameters: readonly unknown[]): Promise<Row[]> {
+    if (statement.writes) return this.#enqueue(() => this.#tx.execute(statement, parameters));
+    return this.runWhenFree(statement, parameters);
+  }
+
+  transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return this.#enqueue(async () => {
+      this.#run(SAVEPOINT);
+      try {
+        return await work(this.#tx);
+      } catch (error) {
+        if (this.#connection.inTransaction) this.#run(UNDO);
+        throw error;
+      } finally {
+        if (this.#connection.inTransaction) this.#run(RELEASE);
+      }
+    });
+  }
+
+  async snapshot<T>(work: (view: Sql) => Promise<T>): Promise<T> {
+    await this.#flushing;
+    this.#connection.exec('begin');
+    try {
+      return await work(this.#tx);
+    } finally {
+      this.#rollBack();
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#flushing;
+    this.#connection.close();
+  }
+
+  /** Waits for another process's lock without blocking the event loop, as SQLite's own busy timeout would. */
+  async runWhenFree<Row>(statement: Statement, parameters: readonly unknown[] = []): Promise<Row[]> {
+    for (let deadline: number | undefined; ; await sleep(1 + Math.random() * 4)) {
+      try {
+        return this.#run(statement, parameters);
+      } catch (error) {
+        deadline ??= performance.now() + LOCK_WAIT;
+        if (!BUSY.test(codeOf((error as Error).cause)) || performance.now() > deadline) throw error;
+      }
+    }
+  }
+
+  #run<Row>(statement: Statement, parameters: readonly unknown[] = []): Row[] {
+    try {
+      let prepared = this.#prepared.get(statement);
+      if (!prepared) {
+        prepared = this.#connection.prepare(statement.sql);
+        this.#prepared.set(statement, prepared);
+      }
+      if (prepared.reader) return prepared.all(parameters) as Row[];
+      prepared.run(parameters);
+      return [];
+    } catch (cause) {
+      if (this.#connection.open && !UNAVAILABLE.test(codeOf(cause))) throw cause;
+      throw new StoreUnavailableError(`SQLite: ${messageOf(cause)}`, { cause });
+    }
+  }
+
+  #enqueue<T>(work: () => Promise<T>): Promise<T> {
+    return new Promise<T>((resolve, reject) => {
+      this.#queue.push({ work, resolve, reject });
+      this.#flushing ??= this.#flush();
+    });
+  }
+
+  async #flush(): Promise<void> {
+    while (this.#queue.length > 0) {
+      await nextTurn();
+      const batch = this.#queue;
+      this.#queue = [];
+      try {
+        for (const settle of await this.#commit(batch)) settle();
+      } catch (error) {
+        for (const { reject } of batch) reject(error);
+      }
+    }
+    this.#flushing = undefined;
+  }
+
+  /** Returns what to tell each writer, now that all of it is on disk. */
+  async #commit(batch: readonly Write[]): Promise<(() => void)[]> {
+    await this.runWhenFree(BEGIN);
+    try {
+      const outcomes: (() => void)[] = [];
+      for (const { work, resolve, reject } of batch) {
+        try {
+          const value = await work();
+          outcomes.push(() => resolve(value));
+        } catch (error) {
+          // A full disk can make SQLite drop the whole transaction, with the writes before this one.
+          if (!this.#connection.inTransaction) throw error;
+          outcomes.push(() => reject(error));
+        }
+      }
+      this.#run(COMMIT);
+      return outcomes;
+    } finally {
+      this.#rollBack();
+    }
+  }
+
+  #rollBack(): void {
+    if (this.#connection.inTransaction) this.#connection.exec('rollback');
+  }
+}
+
+function codeOf(error: unknown): string {
+  return String((error as { code?: unknown } | undefined)?.code);
+}
+
+/** Opens a SQLite file, creating and migrating it as needed. */
+export async function openSqlite(file: string): Promise<Database> {
+  const { default: Connection } = await loadDriver('better-sqlite3', () => import('better-sqlite3'));
+  let connection: Driver.Database | undefined;
+  try {
+    if (file !== ':memory:') prepareFile(file);
+    connection = new Connection(file, { timeout: 0 });
+    const database = new SqliteDatabase(connection);
+    await checkVersion(database);
+    for (const pragma of ['journal_mode = wal', 'synchronous = full', 'fullfsync = on', 'foreign_keys = on']) {
+      await database.runWhenFree(control(`pragma ${pragma}`));
+    }
+    await migrate(database);
+    return database;
+  } catch (cause) {
+    connection?.close();
+    throw new Error(`cannot open the database ${file}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+/** Creates the file for its owner alone. SQLite would open one that it cannot write, and fail at the first sign-in. */
+function prepareFile(file: string): void {
+  if (!existsSync(file)) writeFileSync(file, '', { flag: 'a', mode: 0o600 });
+  accessSync(file, constants.R_OK | constants.W_OK);
+}
