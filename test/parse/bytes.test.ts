@@ -3,6 +3,7 @@ import {
   asBuffer,
   digest,
   fromBase64,
+  isUuid,
   padStart,
   sha256,
   toBase64Url,
@@ -79,4 +80,17 @@ test.each([
 
 test('toUuid groups 16 bytes as 8-4-4-4-12', () => {
   expect(toUuid(hex('00112233445566778899AABBCCDDEEFF'))).toBe(AAGUID);
+});
+
+test('a UUID is a whole string of 8-4-4-4-12 hex digits, in either case', () => {
+  expect([AAGUID, AAGUID.toUpperCase()].map(isUuid)).toEqual([true, true]);
+  const others = [
+    `0${AAGUID}`,
+    `${AAGUID}0`,
+    AAGUID.slice(1),
+    AAGUID.replace('a', 'g'),
+    AAGUID.replace('-', ''),
+    [AAGUID],
+  ];
+  expect(others.filter(isUuid)).toEqual([]);
 });

@@ -193,3 +193,41 @@ describe('x5c', () => {
     expectMalformed(() => readChain([issue(), hex('3000')], cborBytes), 'lacks a required element');
   });
 });
+
+describe('the cache of certificates', () => {
+  const leafOf = (bytes) => readChain([bytes], cborBytes)[0];
+  const readOthers = (count) => Array.from({ length: count }, () => leafOf(issue()));
+
+  test("keeps its own copy of the caller's bytes", () => {
+    const bytes = issue();
+    const copy = Buffer.from(bytes);
+    const first = leafOf(bytes);
+    bytes.fill(0);
+    expect(leafOf(copy)).toBe(first);
+    expect(first.der).toEqual(copy);
+  });
+
+  test('keeps the 256 that were used last', () => {
+    const bytes = issue();
+    const first = leafOf(bytes);
+    for (const others of [255, 255]) {
+      readOthers(others);
+      expect(leafOf(bytes)).toBe(first);
+    }
+    readOthers(256);
+    expect(leafOf(bytes)).not.toBe(first);
+  });
+
+  test.each([
+    [4096, true],
+    [4097, false],
+  ])('keeps one of %i bytes: %s', (size, isKept) => {
+    // Ed25519, since its signatures are all of one length.
+    const fixed = { keyPair: pairOf('Ed25519'), serialNumber: hex('01') };
+    const padded = (length) => issue({ ...fixed, extensions: [{ oid: '2.999.1', value: Buffer.alloc(length) }] });
+    const bytes = padded(3000 + size - padded(3000).length);
+    expect(bytes.length).toBe(size);
+    const first = leafOf(bytes);
+    expect(leafOf(bytes) === first).toBe(isKept);
+  });
+});

@@ -86,6 +86,10 @@ describe('size', () => {
     expect(refusal(() => readEnvelope({ ...json, filler: 'a'.repeat(room + 1) }))).toBe(TOO_LARGE);
   });
 
+  test.fails('the limit is in bytes, not characters', () => {
+    expect(refusal(() => readEnvelope({ ...SIGN_IN, filler: '鍵'.repeat(30_000) }))).toBe(TOO_LARGE);
+  });
+
   test.each([
     ['a long name', () => ({ ['a'.repeat(65_536)]: 0 })],
     ['many small members', () => Array(40_000).fill(0)],
