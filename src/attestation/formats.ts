@@ -1,22 +1,40 @@
 import { failingAs, WebAuthnError } from '../error.js';
 import { quote } from '../parse/text.js';
+import { androidKey } from './android-key.js';
+import { androidSafetyNet } from './android-safetynet.js';
+import { apple } from './apple.js';
+import { COMPOUND, compoundParts } from './compound.js';
+import { fidoU2f } from './fido-u2f.js';
 import { none } from './none.js';
 import { packed } from './packed.js';
 import { ensure, type Format, type Statement, type Subject } from './statement.js';
+import { tpm } from './tpm.js';
 
 const FORMATS: ReadonlyMap<string, Format> = new Map([
   ['none', none],
   ['packed', packed],
+  ['fido-u2f', fidoU2f],
+  ['tpm', tpm],
+  ['android-key', androidKey],
+  ['android-safetynet', androidSafetyNet],
+  ['apple', apple],
 ]);
 
-export const FORMAT_NAMES: readonly string[] = [...FORMATS.keys()];
+export const FORMAT_NAMES: readonly string[] = [...FORMATS.keys(), COMPOUND];
 
-/** Runs a format's verification procedure. */
+/** Runs a format's verification procedure. Only a compound statement gives more than one result. */
 export function verifyStatements(format: string, members: unknown, subject: Subject): Statement[] {
+  if (format !== COMPOUND) return [verifyStatement(format, members, subject)];
+  return failingAs('bad-attestation', 'compound attestation', () =>
+    compoundParts(members).map((part) => verifyStatement(part.format, part.members, subject)),
+  );
+}
+
+function verifyStatement(format: string, members: unknown, subject: Subject): Statement {
   const verify = FORMATS.get(format);
   if (!verify) throw new WebAuthnError('format-not-allowed', `cerrojo does not know the format ${quote(format)}`);
   return failingAs('bad-attestation', `${format} attestation`, () => {
     ensure(members instanceof Map, 'the statement must be a map');
-    return [{ format, ...verify(members, subject) }];
+    return { format, ...verify(members, subject) };
   });
 }

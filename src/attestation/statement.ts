@@ -1,7 +1,7 @@
 import type { Buffer } from 'node:buffer';
 import { WebAuthnError } from '../error.js';
 import { ALGORITHMS, type Algorithm, describeAlgorithm } from '../parse/algorithms.js';
-import type { AttestedCredential, AuthData } from '../parse/authenticator-data.js';
+import { type AttestedCredential, type AuthData, signedBytes } from '../parse/authenticator-data.js';
 import { type CborMap, cborBytes, cborInteger } from '../parse/cbor.js';
 import { type Certificate, type Chain, OID, readChain } from '../parse/certificate.js';
 import type { PublicKey } from '../parse/public-key.js';
@@ -60,4 +60,17 @@ export function checkAttestationCertificate(leaf: Certificate, credential: Attes
     aaguid === credential.aaguid,
     `the certificate is for AAGUID ${aaguid}, but the key says ${credential.aaguid}`,
   );
+}
+
+/** For the formats whose certificate is issued to the credential's own key. */
+export function checkCertifiesCredential(leaf: Certificate, credentialKey: PublicKey): void {
+  ensure(leaf.key.equals(credentialKey), "the certificate is not for the credential's key");
+}
+
+/** The subject of a registration's statements. */
+export function subjectOf(
+  { authData, credential }: Pick<Subject, 'authData' | 'credential'>,
+  rest: Pick<Subject, 'credentialKey' | 'clientDataHash' | 'now'>,
+): Subject {
+  return { authData, credential, signedBytes: signedBytes(authData, rest.clientDataHash), ...rest };
 }

@@ -46,7 +46,8 @@ export function credentialRoutes<Context>(options: HandlerOptions<Context>): Rou
   };
 }
 
-export function describeCredential(_rp: RelyingParty, credential: StoredCredential): CredentialJSON {
+export function describeCredential(rp: RelyingParty, credential: StoredCredential): CredentialJSON {
+  const model = rp.findModel(credential);
   const { id, label, aaguid, transports, backedUp, createdAt, lastUsedAt } = credential;
   const { format, type, trusted } = credential.attestation;
   return {
@@ -56,6 +57,7 @@ export function describeCredential(_rp: RelyingParty, credential: StoredCredenti
     transports,
     backedUp,
     attestation: { format, type, trusted },
+    ...(model && { model: { description: model.description, icon: model.icon } }),
     createdAt: new Date(createdAt).toISOString(),
     lastUsedAt: lastUsedAt === null ? null : new Date(lastUsedAt).toISOString(),
   };

@@ -1,4 +1,4 @@
-import type { Buffer } from 'node:buffer';
+import { Buffer } from 'node:buffer';
 import { WebAuthnError } from '../error.js';
 import { toUuid } from './bytes.js';
 import { type CborMap, readCborMap, readLeadingCborMap } from './cbor.js';
@@ -67,6 +67,11 @@ export function readAuthData(bytes: Buffer): AuthData {
     );
   }
   return { bytes, rpIdHash: bytes.subarray(0, 32), flags, signCount: bytes.readUInt32BE(33), credential, extensions };
+}
+
+/** What an assertion signs, and most attestation statements. */
+export function signedBytes(authData: AuthData, clientDataHash: Buffer): Buffer {
+  return Buffer.concat([authData.bytes, clientDataHash]);
 }
 
 function readAttestedCredential(bytes: Buffer): [AttestedCredential, rest: Buffer] {

@@ -1,4 +1,4 @@
-import type { Buffer } from 'node:buffer';
+import { Buffer } from 'node:buffer';
 import { WebAuthnError } from '../error.js';
 import { digest, toUuid } from './bytes.js';
 import { Der, explicitTag, required, TAG } from './der.js';
@@ -166,6 +166,23 @@ export function readChain(x5c: unknown, toDer: (member: unknown, what: string) =
   if (x5c.length > MAX_CERTIFICATES) {
     throw new WebAuthnError('too-large', `x5c holds ${x5c.length} certificates; the limit is ${MAX_CERTIFICATES}`);
   }
-  const read = (member: unknown): Certificate => new Certificate(toDer(member, 'a certificate in x5c'));
+  const read = (member: unknown): Certificate => readCached(toDer(member, 'a certificate in x5c'));
   return [read(x5c[0]), ...x5c.slice(1).map(read)];
+}
+
+const MAX_CACHED = 256;
+const MAX_CACHED_BYTES = 4096;
+
+/** By their exact bytes, the least recently used first. Makers share one certificate among very many keys. */
+const recent = new Map<string, Certificate>();
+
+function readCached(der: Buffer): Certificate {
+  if (der.length > MAX_CACHED_BYTES) return new Certificate(der);
+  const key = der.toString('latin1');
+  // A copy, so that the entry neither keeps the whole response alive nor changes with the caller's buffer.
+  const certificate = recent.get(key) ?? new Certificate(Buffer.from(der));
+  recent.delete(key);
+  recent.set(key, certificate);
+  if (recent.size > MAX_CACHED) recent.delete(recent.keys().next().value as string);
+  return certificate;
 }

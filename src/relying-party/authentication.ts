@@ -12,6 +12,7 @@ import { commitChange, reportingRefusal } from './events.js';
 import { requestOptions } from './options.js';
 import { checkCeremonyExtensions, type FinishOptions, type StartOptions } from './registration.js';
 import type { Settings } from './settings.js';
+import { checkMaySignIn } from './standing.js';
 import type { Store, StoredCredential } from './store.js';
 
 /** What `startAuthentication` takes. With neither `userId` nor `name`, any resident key may answer. */
@@ -81,6 +82,8 @@ export function finishAuthentication(
 
     const { userId, id } = stored;
     const now = settings.now();
+    const trust = settings.trust();
+    if (trust?.metadata) await checkMaySignIn(settings.store, stored, trust, now);
     const credential = { ...verified.credential, lastUsedAt: now };
     const change = { type: 'signed-in', at: new Date(now), userId, credentialId: id } as const;
     await commitChange(settings, change, options, (store) => recordUse(store, credential));

@@ -4,6 +4,7 @@ import type {
   PublicKeyCredentialDescriptorJSON,
   PublicKeyCredentialRequestOptionsJSON,
 } from '../parse/json-forms.js';
+import type { TrustRules } from '../trust/trust.js';
 import type { Policy } from '../verify/policy.js';
 import type { ListedKey } from './decoys.js';
 import { fitForKey } from './names.js';
@@ -16,7 +17,7 @@ interface Ceremony {
 }
 
 export function creationOptions(
-  { id, name, policy }: Settings,
+  { id, name, policy, trust }: Settings,
   { challenge, keys, extensions }: Ceremony,
   user: { handle: string; name: string; displayName: string },
 ): PublicKeyCredentialCreationOptionsJSON {
@@ -35,7 +36,8 @@ export function creationOptions(
       requireResidentKey: policy.residentKey === 'required',
       userVerification: policy.userVerification,
     },
-    attestation: policy.attestation,
+    // A trust that refuses keys without attestation has to ask for it.
+    attestation: policy.attestation === 'none' && needsProof(trust(), policy) ? 'direct' : policy.attestation,
     ...(policy.formats !== 'any' && { attestationFormats: [...policy.formats] }),
     ...hintsOf(policy),
     ...requested({ ...others, prf: prf && { eval: prf.eval }, largeBlob: largeBlob && { support: largeBlob.support } }),
@@ -56,6 +58,10 @@ export function requestOptions(
     ...hintsOf(policy),
     ...requested({ appid, prf, largeBlob: read || write !== undefined ? { read, write } : undefined }),
   };
+}
+
+function needsProof(trust: TrustRules | undefined, policy: Policy): boolean {
+  return Boolean(trust?.required || trust?.aaguids || policy.minCertification);
 }
 
 function descriptors(keys: readonly ListedKey[], policy: Policy): PublicKeyCredentialDescriptorJSON[] {

@@ -1,6 +1,7 @@
 import { toBase64Url } from '../parse/bytes.js';
 import type { ExtensionInputs, PublicKeyCredentialCreationOptionsJSON } from '../parse/json-forms.js';
 import { readEnvelope, readRegistrationResponse } from '../parse/response.js';
+import { modelIdsOf } from '../trust/assessment.js';
 import { checkExtensionInputs } from '../verify/extensions.js';
 import { Registration, runRegistration, type VerifiedRegistration } from '../verify/registration.js';
 import { type Challenges, randomToken } from './challenges.js';
@@ -95,10 +96,15 @@ export function finishRegistration(
     const now = settings.now();
     const parsed = readRegistrationResponse(envelope);
     attempt.credentialId = parsed.id;
-    const registration = new Registration(parsed, expected, { now, conditional: notes.conditional });
+    const registration = new Registration(parsed, expected, {
+      now,
+      conditional: notes.conditional,
+      trust: settings.trust(),
+    });
     const verified = runRegistration(registration);
 
     const { format, type, trusted } = verified.attestation;
+    const modelIds = registration.verifyAttestation().flatMap((each) => modelIdsOf(each, parsed.credential.aaguid));
     const credential: StoredCredential = {
       ...verified.credential,
       userId: user.id,
@@ -106,7 +112,7 @@ export function finishRegistration(
       label: '',
       createdAt: now,
       lastUsedAt: null,
-      attestation: { format, type, trusted, modelIds: [] },
+      attestation: { format, type, trusted, modelIds: [...new Set(modelIds)] },
     };
     const evidence = {
       attestationObject: toBase64Url(parsed.attestationObject),

@@ -2,6 +2,7 @@ import type {
   PublicKeyCredentialCreationOptionsJSON,
   PublicKeyCredentialRequestOptionsJSON,
 } from '../parse/json-forms.js';
+import type { Model } from '../trust/entry.js';
 import type { Policy } from '../verify/policy.js';
 import {
   type FinishedAuthentication,
@@ -20,6 +21,7 @@ import {
   startRegistration,
 } from './registration.js';
 import { type RelyingPartyOptions, readSettings } from './settings.js';
+import { findModel } from './standing.js';
 import type { StoredCredential } from './store.js';
 
 /** Both ceremonies with their state, and the care of users' keys. A refusal is a `WebAuthnError`. */
@@ -41,6 +43,8 @@ export interface RelyingParty {
 
   /** A user's keys, oldest first. */
   listCredentials(userId: string): Promise<StoredCredential[]>;
+  /** What today's metadata says of a key's model. Unless its attestation is trusted, the model is only a claim. */
+  findModel(credential: StoredCredential): Model | undefined;
   renameCredential(options: { userId: string; id: string; label: string } & ChangeOptions): Promise<void>;
   /** Removes a key at its owner's request. The last one stays (`last-credential`). */
   removeCredential(options: { userId: string; id: string } & ChangeOptions): Promise<void>;
@@ -82,6 +86,7 @@ export function createRelyingParty(options: RelyingPartyOptions): RelyingParty {
       checkUserId(userId, 'userId');
       return store.listCredentials(userId);
     },
+    findModel: (credential) => findModel(credential, settings.trust()),
     renameCredential: (target) => renameCredential(settings, target),
     removeCredential: (target) => removeCredential(settings, 'removed', target),
     revokeCredential: (target) => removeCredential(settings, 'revoked', target),

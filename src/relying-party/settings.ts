@@ -1,8 +1,11 @@
 import { whyUnavailable } from '../parse/algorithms.js';
+import { readInstant } from '../parse/instant.js';
 import { isObject } from '../parse/json.js';
 import { quote } from '../parse/text.js';
+import type { Trust, TrustRules } from '../trust/trust.js';
 import { isLocalhost, isWebOrigin, isWithin, normalizeOrigins, normalizeRpId } from '../verify/origins.js';
 import { type Policy, sealPolicy } from '../verify/policy.js';
+import { readTrust } from '../verify/registration.js';
 import type { RelyingPartyEvent } from './events.js';
 import type { Store } from './store.js';
 
@@ -19,6 +22,8 @@ export interface RelyingPartyOptions {
   store: Store;
   /** Laid over `policies.securityKey`. */
   policy?: Partial<Policy> | undefined;
+  /** From `createTrust`. A function is asked at each ceremony, so that you can swap in newer metadata. */
+  trust?: Trust | (() => Trust) | undefined;
   /** Told of each change once it is stored, and of each refusal. What it throws changes no outcome. */
   onEvent?: ((event: RelyingPartyEvent) => void | Promise<void>) | undefined;
   /** The clock. Default: the system's. */
@@ -33,6 +38,7 @@ export interface Settings {
   topOrigins: readonly string[];
   store: Store;
   policy: Readonly<Policy>;
+  trust(): TrustRules | undefined;
   onEvent: RelyingPartyOptions['onEvent'];
   now(): number;
 }
@@ -50,6 +56,8 @@ export function readSettings(options: RelyingPartyOptions): Settings {
   checkSite(id, origins);
   const policy = sealPolicy(options.policy);
   checkPolicy(policy);
+  const trust = trustSource(options.trust, policy);
+  trust();
   return {
     id,
     name,
@@ -57,8 +65,19 @@ export function readSettings(options: RelyingPartyOptions): Settings {
     topOrigins: Object.freeze(normalizeOrigins(options.topOrigins ?? [], 'topOrigins')),
     store,
     policy,
+    trust,
     onEvent,
-    now: now ? () => now().getTime() : () => Date.now(),
+    now: () => readInstant(now?.()),
+  };
+}
+
+function trustSource(source: RelyingPartyOptions['trust'], policy: Policy): Settings['trust'] {
+  if (typeof source !== 'function') return () => readTrust(source, policy);
+  return () => {
+    // Going on without one would let any key enrol.
+    const trust = readTrust(source(), policy);
+    if (!trust) throw new TypeError('the trust function must return a Trust');
+    return trust;
   };
 }
 

@@ -1,4 +1,5 @@
 import { MAX_CREDENTIAL_ID_BYTES } from '../parse/authenticator-data.js';
+import { isUuid } from '../parse/bytes.js';
 import { authorityOf, sharedCa, type TestCa } from './ca.js';
 import { algorithmById, type KeyPair } from './key-pair.js';
 
@@ -62,8 +63,6 @@ export interface Device {
   credentials: HeldCredential[];
 }
 
-const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
-
 /** @internal */
 export function createDevice(options: SoftwareKeyOptions): Device {
   const { algorithm, attestation, ca, aaguid = '7e577e57-7e57-7e57-7e57-7e577e577e57' } = options;
@@ -73,7 +72,7 @@ export function createDevice(options: SoftwareKeyOptions): Device {
   if (![undefined, 'packed', 'self', 'none'].includes(attestation)) {
     throw new TypeError('attestation must be packed, self or none');
   }
-  if (!UUID.test(aaguid)) throw new TypeError('aaguid must be a UUID');
+  if (!isUuid(aaguid)) throw new TypeError('aaguid must be a UUID');
   if (!Number.isInteger(credentialIdLength) || credentialIdLength < 1 || credentialIdLength > MAX_CREDENTIAL_ID_BYTES) {
     throw new TypeError(`credentialIdLength must be from 1 to ${MAX_CREDENTIAL_ID_BYTES}`);
   }

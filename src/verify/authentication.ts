@@ -1,9 +1,14 @@
 import { WebAuthnError } from '../error.js';
+import { signedBytes } from '../parse/authenticator-data.js';
 import { fromBase64, toBase64Url } from '../parse/bytes.js';
 import { type CoseKey, readCoseKey } from '../parse/cose.js';
 import { isObject } from '../parse/json.js';
 import { type AuthenticationResponse, readAuthenticationResponse, readEnvelope } from '../parse/response.js';
 import { quote } from '../parse/text.js';
+import { findAlarms } from '../trust/assessment.js';
+import { barringSignIn, checkNoAlarm } from '../trust/decision.js';
+import { UNKNOWN_DEVICE } from '../trust/status.js';
+import { rulesOf, type Trust } from '../trust/trust.js';
 import {
   type Checks,
   checkBackupFlags,
@@ -15,7 +20,6 @@ import {
   checkType,
   checkUserPresent,
   checkUserVerified,
-  signedBytes,
 } from './checks.js';
 import { type CredentialRecord, type CredentialState, counterAdvances } from './credential.js';
 import { type Expectations, type Expected, readExpected } from './expected.js';
@@ -30,6 +34,8 @@ export interface ExpectedAuthentication<Credential extends KnownCredential = Cre
   credential: Credential;
   /** The owner's user handle. A different one in the response is refused. */
   userHandle?: string | undefined;
+  /** With metadata in it, a credential whose `aaguid` is revoked or compromised is refused. */
+  trust?: Trust | undefined;
 }
 
 /** The result of {@link verifyAuthentication}. */
@@ -85,8 +91,12 @@ export function verifyAuthentication<Credential extends KnownCredential>(
   const expectations = readExpected(expected);
   const { credential, userHandle } = expected;
   const known = readKnown(credential, userHandle);
+  const trust = rulesOf(expected.trust);
+  if (trust && typeof credential.aaguid !== 'string') throw new TypeError("with trust, give the credential's aaguid");
   const parsed = readAuthenticationResponse(readEnvelope(response));
-  return runAuthentication({ response: parsed, expected: expectations, known }, credential);
+  const verified = runAuthentication({ response: parsed, expected: expectations, known }, credential);
+  if (trust) checkNoAlarm(barringSignIn(findAlarms([String(credential.aaguid)], UNKNOWN_DEVICE, trust, Date.now())));
+  return verified;
 }
 
 /** @internal */

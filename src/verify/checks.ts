@@ -1,5 +1,4 @@
 // The steps that registration and sign-in share.
-import { Buffer } from 'node:buffer';
 import { WebAuthnError } from '../error.js';
 import type { AuthData, Flags } from '../parse/authenticator-data.js';
 import { sha256 } from '../parse/bytes.js';
@@ -9,10 +8,6 @@ import type { Policy } from './policy.js';
 
 /** A ceremony's checks by name, in the order in which they run. Each throws or passes. */
 export type Checks<Ceremony> = Readonly<Record<string, (ceremony: Ceremony) => void>>;
-
-export function signedBytes(authData: AuthData, clientDataHash: Buffer): Buffer {
-  return Buffer.concat([authData.bytes, clientDataHash]);
-}
 
 export function checkType({ type }: ClientData, expected: 'webauthn.create' | 'webauthn.get'): void {
   if (type !== expected) {

@@ -3,6 +3,7 @@ import { ALGORITHMS } from '../parse/algorithms.js';
 import { isObject } from '../parse/json.js';
 import type { ExtensionInputs } from '../parse/json-forms.js';
 import { quote } from '../parse/text.js';
+import { CERTIFICATIONS, type Certification } from '../trust/status.js';
 import { checkExtensionInputs } from './extensions.js';
 
 /** What to ask of the browser, and what to accept from it. One policy does both. */
@@ -14,7 +15,7 @@ export interface Policy {
   userVerification: 'required' | 'preferred' | 'discouraged';
   residentKey: 'required' | 'preferred' | 'discouraged';
   attestation: 'none' | 'indirect' | 'direct' | 'enterprise';
-  /** The attestation statement formats to accept. */
+  /** The attestation statement formats to accept. Any that stand beside `compound` also limit what is inside one. */
   formats: readonly string[] | 'any';
   /** Whether to accept a credential that can be copied off its device (the BE flag). */
   syncedKeys: 'refuse' | 'allow';
@@ -22,6 +23,8 @@ export interface Policy {
   transports: readonly string[];
   /** Milliseconds that the browser waits for the key. */
   timeout: number;
+  /** The lowest FIDO certification that may enrol. It needs a `trust` with metadata. */
+  minCertification?: Certification | undefined;
   /** Which prompt the browser shows first. Without it, the hint follows `attachment`. */
   hints?: readonly ('security-key' | 'client-device' | 'hybrid')[];
   /** None are requested without it. */
@@ -110,6 +113,7 @@ const RULES: Readonly<Record<keyof Policy, Rule>> = {
       'milliseconds above 0',
       value,
     ),
+  minCertification: oneOf(CERTIFICATIONS),
   hints: listOf(oneOf(['security-key', 'client-device', 'hybrid']), 0),
   extensions: checkExtensionInputs,
 };

@@ -1,12 +1,18 @@
+import { COMPOUND } from '../attestation/compound.js';
 import { verifyStatements } from '../attestation/formats.js';
-import type { AttestationType, Statement } from '../attestation/statement.js';
+import { type AttestationType, type Statement, subjectOf } from '../attestation/statement.js';
 import { WebAuthnError } from '../error.js';
 import { describeAlgorithm, whyUnavailable } from '../parse/algorithms.js';
 import { toBase64Url } from '../parse/bytes.js';
 import { toCoseKey } from '../parse/cose.js';
+import { readInstant } from '../parse/instant.js';
 import type { PublicKey } from '../parse/public-key.js';
 import { type RegistrationResponse, readEnvelope, readRegistrationResponse } from '../parse/response.js';
 import { quote } from '../parse/text.js';
+import { type Assessment, assess } from '../trust/assessment.js';
+import { checkAnchored, checkModel, checkNoAlarm } from '../trust/decision.js';
+import type { Model } from '../trust/entry.js';
+import { rulesOf, type Trust, type TrustRules } from '../trust/trust.js';
 import {
   type Checks,
   checkBackupFlags,
@@ -18,7 +24,6 @@ import {
   checkType,
   checkUserPresent,
   checkUserVerified,
-  signedBytes,
 } from './checks.js';
 import type { CredentialRecord } from './credential.js';
 import { type Expectations, type Expected, readExpected } from './expected.js';
@@ -27,6 +32,8 @@ import type { Policy } from './policy.js';
 
 /** What {@link verifyRegistration} expects. */
 export interface ExpectedRegistration extends Expected {
+  /** From `createTrust`. Without it, any well-formed attestation passes, with `trusted: false`. */
+  trust?: Trust | undefined;
   /** The instant at which certificates must be valid. Default: now. */
   now?: Date | undefined;
   /** The page asked with `mediation: 'conditional'`, so the key need not have been touched. */
@@ -39,6 +46,8 @@ export interface Attestation {
   type: AttestationType;
   /** True only for a certificate path that ends at one of your anchors. */
   trusted: boolean;
+  /** Where the metadata lists the model. Unless `trusted` is true, it is only what the key claims to be. */
+  model?: Model;
 }
 
 /** The result of {@link verifyRegistration}. */
@@ -53,11 +62,12 @@ export interface VerifiedRegistration {
 export class Registration {
   #key: PublicKey | undefined;
   #statements: Statement[] | undefined;
+  #assessment: Assessment | undefined;
 
   constructor(
     readonly response: RegistrationResponse,
     readonly expected: Expectations,
-    readonly settings: { now: number; conditional: boolean },
+    readonly settings: { now: number; conditional: boolean; trust: TrustRules | undefined },
   ) {}
 
   get key(): PublicKey {
@@ -70,16 +80,22 @@ export class Registration {
   }
 
   verifyAttestation(): Statement[] {
-    const { format, statement, authData, credential, clientDataHash } = this.response;
-    this.#statements ??= verifyStatements(format, statement, {
-      authData,
-      credential,
-      credentialKey: this.key,
-      clientDataHash,
-      signedBytes: signedBytes(authData, clientDataHash),
-      now: this.settings.now,
-    });
+    const { format, statement, clientDataHash } = this.response;
+    this.#statements ??= verifyStatements(
+      format,
+      statement,
+      subjectOf(this.response, { credentialKey: this.key, clientDataHash, now: this.settings.now }),
+    );
     return this.#statements;
+  }
+
+  /** Hands `judge` what the trust says of the key. Without a trust, there is nothing to judge by. */
+  withTrust<T>(judge: (assessment: Assessment, trust: TrustRules) => T): T | undefined {
+    const { trust, now } = this.settings;
+    if (!trust) return undefined;
+    const { aaguid } = this.response.credential;
+    this.#assessment ??= assess(this.verifyAttestation(), aaguid, trust, { enrolledAt: now, now });
+    return judge(this.#assessment, trust);
   }
 }
 
@@ -98,7 +114,11 @@ export const REGISTRATION_CHECKS = {
   algorithm: ({ response, expected }) => checkAlgorithm(response.credential.algorithm, expected.policy),
   'public-key': ({ key }) => key.import(),
   format: ({ response, expected }) => checkFormat(response.format, expected.policy),
-  attestation: (registration) => registration.verifyAttestation(),
+  attestation: (registration) => checkInnerFormats(registration.verifyAttestation(), registration.expected.policy),
+  status: (registration) => registration.withTrust(({ alarms }) => checkNoAlarm(alarms)),
+  anchor: (registration) => registration.withTrust(checkAnchored),
+  model: (registration) =>
+    registration.withTrust((found, trust) => checkModel(found, trust, registration.expected.policy)),
   extensions: ({ extensions, expected: { policy } }) =>
     checkExtensionOutputs(policy.extensions ?? {}, extensions, policy.residentKey),
 } satisfies Checks<Registration>;
@@ -112,7 +132,8 @@ export const REGISTRATION_CHECKS = {
  */
 export function verifyRegistration(response: unknown, expected: ExpectedRegistration): VerifiedRegistration {
   const expectations = readExpected(expected);
-  const settings = { now: readInstant(expected.now), conditional: expected.conditional === true };
+  const trust = readTrust(expected.trust, expectations.policy);
+  const settings = { now: readInstant(expected.now), conditional: expected.conditional === true, trust };
   return runRegistration(new Registration(readRegistrationResponse(readEnvelope(response)), expectations, settings));
 }
 
@@ -136,14 +157,20 @@ export function runRegistration(registration: Registration): VerifiedRegistratio
     },
     userVerified,
     extensions: registration.extensions,
-    attestation: { format, type: registration.verifyAttestation()[0]?.type ?? 'none', trusted: false },
+    attestation: {
+      format,
+      type: registration.verifyAttestation()[0]?.type ?? 'none',
+      trusted: false,
+      ...registration.withTrust(({ doubt, model }) => ({ trusted: doubt === undefined, ...(model && { model }) })),
+    },
   };
 }
 
-function readInstant(now: Date | undefined): number {
-  if (now === undefined) return Date.now();
-  if (!(now instanceof Date) || Number.isNaN(now.getTime())) throw new TypeError('now must be a valid Date');
-  return now.getTime();
+/** @internal A trust that can enforce the policy. */
+export function readTrust(trust: Trust | undefined, { minCertification }: Policy): TrustRules | undefined {
+  const rules = rulesOf(trust);
+  if (minCertification && !rules?.metadata) throw new TypeError('policy.minCertification needs a trust with metadata');
+  return rules;
 }
 
 /** The browser's word is unsigned and optional; only metadata proves what kind of key it is. */
@@ -165,6 +192,14 @@ function checkAlgorithm(algorithm: number, { algorithms }: Policy): void {
     'algorithm-not-allowed',
     [`the key uses ${describeAlgorithm(algorithm)}, but the policy allows only ${allowed}`, ...notes].join('; '),
   );
+}
+
+/** Otherwise two `none` statements in a compound one would get past a policy that refuses `none`. */
+function checkInnerFormats(statements: readonly Statement[], policy: Policy): void {
+  const onlyCompound = policy.formats.length === 1 && policy.formats[0] === COMPOUND;
+  for (const { format } of statements) {
+    if (!onlyCompound || format === 'none') checkFormat(format, policy);
+  }
 }
 
 function checkFormat(format: string, { formats }: Policy): void {

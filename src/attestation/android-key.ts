@@ -1,0 +1,46 @@
+import { type Der, explicitTag, required, TAG } from '../parse/der.js';
+import {
+  algorithmOf,
+  chainOf,
+  checkCertifiesCredential,
+  checkStatementSignature,
+  ensure,
+  type Format,
+} from './statement.js';
+
+const KEY_DESCRIPTION = '1.3.6.1.4.1.11129.2.1.17';
+const AUTHORIZATION = { purpose: 1, allApplications: 600, origin: 702 } as const;
+const ORIGIN_GENERATED = 0;
+const PURPOSE_SIGN = 2;
+
+/** WebAuthn §8.4, on the union of the two authorization lists. Which root is trusted tells hardware from software. */
+export const androidKey: Format = (members, { credentialKey, clientDataHash, signedBytes }) => {
+  const chain = chainOf(members);
+  const [leaf] = chain;
+  checkStatementSignature(members, algorithmOf(members), leaf.key, signedBytes);
+  checkCertifiesCredential(leaf, credentialKey);
+
+  const description = leaf.extension(KEY_DESCRIPTION);
+  ensure(description !== undefined, 'the certificate has no key description extension');
+  const [, , , , challenge, , softwareEnforced, teeEnforced] = description.children();
+  ensure(
+    required(challenge).content(TAG.octetString).equals(clientDataHash),
+    "the attestation challenge is not the client data's hash",
+  );
+
+  const authorizations = [...required(softwareEnforced).children(), ...required(teeEnforced).children()];
+  const stated = (number: number): Der[] => authorizations.filter(({ tag }) => tag === explicitTag(number));
+  ensure(stated(AUTHORIZATION.allApplications).length === 0, 'the key is open to all applications');
+  const origins = stated(AUTHORIZATION.origin).map((origin) => origin.inner().integer());
+  ensure(origins.length > 0, "the authorization lists do not state the key's origin");
+  ensure(
+    origins.every((origin) => origin === ORIGIN_GENERATED),
+    'the key was not generated on the device',
+  );
+  const purposes = stated(AUTHORIZATION.purpose).flatMap((purpose) => purpose.inner().children(TAG.set));
+  ensure(
+    purposes.some((purpose) => purpose.integer() === PURPOSE_SIGN),
+    "the key's purposes do not include signing",
+  );
+  return { type: 'basic', chain };
+};

@@ -1,0 +1,102 @@
+// Keys go bad after enrolment: judging stored ones against today's anchors and metadata.
+import { verifyStatements } from '../attestation/formats.js';
+import { type Statement, subjectOf } from '../attestation/statement.js';
+import { WebAuthnError } from '../error.js';
+import { readAttestationObject } from '../parse/attestation-object.js';
+import { fromBase64, sha256 } from '../parse/bytes.js';
+import { toCoseKey } from '../parse/cose.js';
+import { readInstant } from '../parse/instant.js';
+import { type Alarm, assess, findAlarms } from '../trust/assessment.js';
+import { barringSignIn, checkNoAlarm, describeAlarm } from '../trust/decision.js';
+import type { Model } from '../trust/entry.js';
+import { REVOKED, UNKNOWN_DEVICE } from '../trust/status.js';
+import { rulesOf, type Trust, type TrustRules } from '../trust/trust.js';
+import type { Evidence, Store, StoredCredential } from './store.js';
+
+const PAGE = 500;
+
+/** What {@link checkCredentials} found of one key. */
+export interface CredentialStanding {
+  credential: StoredCredential;
+  /** `unanchored` means that its attestation has no path to today's anchors, or that it never had one. */
+  standing: 'trusted' | 'unanchored' | 'compromised' | 'revoked';
+  /** Why it is not `trusted`. */
+  reason?: string | undefined;
+  model?: Model | undefined;
+}
+
+/**
+ * Judges every stored key against today's anchors and metadata, a page at a time. It changes nothing.
+ * Certificates need only have been valid at enrolment, since attestation certificates expire while keys stay good.
+ *
+ * @example
+ * for await (const { credential, standing } of checkCredentials({ store, trust })) {
+ *   if (standing !== 'trusted') console.log(credential.userId, standing);
+ * }
+ */
+export async function* checkCredentials(options: {
+  store: Store;
+  trust: Trust;
+  now?: Date | undefined;
+}): AsyncGenerator<CredentialStanding> {
+  const { store } = options;
+  const trust = rulesOf(options.trust);
+  if (!trust) throw new TypeError('checkCredentials needs { store, trust }');
+  const now = readInstant(options.now);
+  for (let after: string | undefined = ''; after !== undefined; ) {
+    const page: StoredCredential[] = await store.scanCredentials(after, PAGE);
+    for (const credential of page) {
+      const { alarms, doubt } = await reassess(store, credential, trust, now);
+      const alarm = alarms.find(({ status }) => status === REVOKED) ?? alarms[0];
+      const unalarmed = doubt === undefined ? 'trusted' : 'unanchored';
+      yield {
+        credential,
+        standing: alarm ? (alarm.status === REVOKED ? 'revoked' : 'compromised') : unalarmed,
+        reason: alarm ? describeAlarm(alarm) : doubt,
+        model: findModel(credential, trust),
+      };
+    }
+    after = page.at(-1)?.id;
+  }
+}
+
+/** @internal */
+export function findModel(credential: StoredCredential, trust: Trust | undefined): Model | undefined {
+  return trust?.metadata?.find(credential.attestation.modelIds[0] ?? credential.aaguid);
+}
+
+/** @internal Refuses a key whose model is revoked, or whose credentials can be stolen or used without the PIN. */
+export async function checkMaySignIn(
+  store: Store,
+  credential: StoredCredential,
+  trust: TrustRules,
+  now: number,
+): Promise<void> {
+  // The evidence can only spare a key, so a sign-in reads it only where the model has an alarm.
+  if (barringSignIn(findAlarms(credential.attestation.modelIds, UNKNOWN_DEVICE, trust, now)).length === 0) return;
+  checkNoAlarm(barringSignIn((await reassess(store, credential, trust, now)).alarms));
+}
+
+async function reassess(
+  store: Store,
+  { id, aaguid, createdAt, attestation }: StoredCredential,
+  trust: TrustRules,
+  now: number,
+): Promise<{ alarms: Alarm[]; doubt: string | undefined }> {
+  const evidence = await store.findEvidence(id);
+  let doubt = 'no attestation is stored for it';
+  try {
+    if (evidence) return assess(reverify(evidence, createdAt), aaguid, trust, { now, enrolledAt: createdAt });
+  } catch (error) {
+    if (!(error instanceof WebAuthnError)) throw error;
+    doubt = error.message;
+  }
+  return { alarms: findAlarms(attestation.modelIds, UNKNOWN_DEVICE, trust, now), doubt };
+}
+
+function reverify({ attestationObject, clientDataJSON }: Evidence, now: number): Statement[] {
+  const attested = readAttestationObject(fromBase64(attestationObject, 'the stored attestation'));
+  const clientDataHash = sha256(fromBase64(clientDataJSON, 'the stored client data'));
+  const subject = subjectOf(attested, { credentialKey: toCoseKey(attested.credential.cose).key, clientDataHash, now });
+  return verifyStatements(attested.format, attested.statement, subject);
+}

@@ -1,0 +1,65 @@
+// Who signed a metadata BLOB. What it says is in metadata.ts.
+import { Buffer } from 'node:buffer';
+import { failingAs, WebAuthnError } from '../error.js';
+import { sha256 } from '../parse/bytes.js';
+import { type Certificate, KEY_USAGE } from '../parse/certificate.js';
+import { readCertificateFile } from '../parse/certificate-file.js';
+import type { JsonObject } from '../parse/json.js';
+import { readSignedJws } from '../parse/jws.js';
+import { readSavedText } from '../parse/saved-text.js';
+import { quote } from '../parse/text.js';
+import { validatePath } from './path.js';
+
+/** SHA-256 of GlobalSign Root CA - R3 and of GlobalSign Root R46, under which FIDO has signed. */
+const FIDO_ROOTS: readonly string[] = [
+  'cbb522d7b7f127ad6a0113865bdf1cd4102e7d0759af635a7cf4720dc963c53b',
+  '4fa3126d8d3a11d1c4855a4f807cbad6cf919d3a5a88b03bea2c6372d93c40c9',
+];
+const FIDO_HOST = /(^|\.)fidoalliance\.org$/;
+
+function isFidoRoot(der: Uint8Array): boolean {
+  return FIDO_ROOTS.includes(sha256(der).toString('hex'));
+}
+
+/** The runtime's web roots, loaded only on demand. */
+function webRoots(): { pem: string; der: Uint8Array }[] {
+  const pems = process.getBuiltinModule?.('node:tls')?.rootCertificates ?? [];
+  return pems.map((pem) => ({ pem, der: Buffer.from(pem.replace(/-----[A-Z ]+-----/g, ''), 'base64') }));
+}
+
+export function fidoRoots(): Certificate[] {
+  const roots = webRoots().filter(({ der }) => isFidoRoot(der));
+  if (roots.length === 0) throw new TypeError("this runtime does not carry the BLOB's GlobalSign root; give `roots`");
+  return roots.flatMap(({ pem }) => readCertificateFile(pem));
+}
+
+/** Returns the payload of a BLOB whose signer has a valid path to `roots`, and that path. */
+export function verifyBlob(
+  blob: string | Uint8Array,
+  roots: readonly Certificate[],
+  { now, allowExpiredSigner }: { now: number; allowExpiredSigner: boolean },
+): { payload: JsonObject; path: Certificate[] } {
+  // A JWS holds no white space, so any is from an editor or a shell that wrapped it.
+  const jws = readSavedText(blob).replace(/\s+/g, '');
+  if (!jws.startsWith('ey')) {
+    throw new WebAuthnError(
+      'bad-metadata',
+      jws ? `it is not a JWS; it begins ${quote(jws.slice(0, 24))}` : 'it is empty',
+    );
+  }
+  const { chain, payload } = readSignedJws(jws);
+  const [signer] = chain;
+  const at = allowExpiredSigner ? Math.min(now, signer.notAfter) : now;
+  const path = failingAs('bad-metadata', 'its signer is not trusted', () => validatePath(chain, roots, at));
+  if (!signer.allows(KEY_USAGE.digitalSignature)) throw new WebAuthnError('bad-metadata', 'its signer may not sign');
+
+  // Anyone can buy a certificate under a web root, so there the path alone proves nothing.
+  if (!signer.hostNames.some((host) => FIDO_HOST.test(host)) && isWebRoot(path.at(-1))) {
+    throw new WebAuthnError('bad-metadata', `its signer, ${signer.label}, is not the FIDO Alliance`);
+  }
+  return { payload, path };
+}
+
+function isWebRoot(anchor: Certificate | undefined): boolean {
+  return anchor !== undefined && (isFidoRoot(anchor.der) || webRoots().some(({ der }) => anchor.der.equals(der)));
+}

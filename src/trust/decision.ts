@@ -1,0 +1,65 @@
+// The refusals that follow from an assessment.
+import { WebAuthnError } from '../error.js';
+import { quote } from '../parse/text.js';
+import type { Alarm, Assessment } from './assessment.js';
+import type { Model } from './entry.js';
+import { ATTESTATION_KEY_COMPROMISE, type Certification, rankOf } from './status.js';
+import type { TrustRules } from './trust.js';
+
+const HARDWARE: readonly string[] = ['hardware', 'tee', 'secure_element'];
+
+export function describeAlarm({ status, description }: Alarm): string {
+  return `FIDO metadata reports ${status} for ${quote(description)}`;
+}
+
+export function checkNoAlarm([alarm]: readonly Alarm[]): void {
+  if (alarm) throw new WebAuthnError('revoked-authenticator', describeAlarm(alarm));
+}
+
+/** A leaked attestation key lets impostors enrol keys of their own. It exposes no credential that is already enrolled. */
+export function barringSignIn(alarms: readonly Alarm[]): Alarm[] {
+  return alarms.filter(({ status }) => status !== ATTESTATION_KEY_COMPROMISE);
+}
+
+export function checkAnchored({ doubt }: Assessment, { required }: TrustRules): void {
+  if (doubt !== undefined && required) {
+    throw new WebAuthnError('untrusted-attestation', `the attestation has no path to an anchor: ${doubt}`);
+  }
+}
+
+/** What a key merely claims can count against it, and never for it. */
+export function checkModel(
+  assessment: Assessment,
+  { aaguids }: TrustRules,
+  policy: { attachment: string; minCertification?: Certification | undefined },
+): void {
+  const { doubt, modelId, model } = assessment;
+  if (aaguids && doubt !== undefined) throw notAllowed(`only listed models may enrol, and this is unproven: ${doubt}`);
+  if (aaguids && !aaguids.has(modelId)) throw notAllowed(`model ${modelId} is not in \`aaguids\``);
+  if (model && policy.attachment === 'cross-platform') checkRoamingHardware(model);
+  if (policy.minCertification) checkCertified(assessment, policy.minCertification);
+}
+
+function checkRoamingHardware({ description, keyProtection, attachmentHint }: Model): void {
+  const need = 'but the policy needs a roaming hardware key';
+  if (keyProtection.includes('software') && !keyProtection.some((kind) => HARDWARE.includes(kind))) {
+    throw notAllowed(`${quote(description)} keeps its keys in software, ${need}`);
+  }
+  if (attachmentHint.includes('internal') && !attachmentHint.includes('external')) {
+    throw notAllowed(`${quote(description)} is built into its device, ${need}`);
+  }
+}
+
+function checkCertified({ model, modelId, vouchedByEntry }: Assessment, least: Certification): void {
+  const need = `the policy needs FIDO certification ${least}`;
+  if (!model) throw notAllowed(`${need}, but the metadata does not list model ${modelId}`);
+  const name = quote(model.description);
+  if (!vouchedByEntry) throw notAllowed(`${need}, but the metadata's roots for ${name} do not vouch for this key`);
+  if (rankOf(model.certification) < rankOf(least)) {
+    throw notAllowed(`${need}, but ${name} has ${model.certification ?? 'none'}`);
+  }
+}
+
+function notAllowed(reason: string): WebAuthnError {
+  return new WebAuthnError('model-not-allowed', reason);
+}

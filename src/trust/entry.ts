@@ -1,0 +1,93 @@
+import { WebAuthnError } from '../error.js';
+import type { Certificate } from '../parse/certificate.js';
+import { readCertificateFile } from '../parse/certificate-file.js';
+import { isObject, type JsonObject, stringsOf } from '../parse/json.js';
+import { printable } from '../parse/text.js';
+import {
+  type Certification,
+  certificationOf,
+  type Device,
+  findAlarm,
+  readStatusReports,
+  type StatusReport,
+} from './status.js';
+
+/** A model of key, as FIDO metadata describes it. */
+export interface Model {
+  description: string;
+  /** A `data:` URL of an image. */
+  icon?: string;
+  /** The latest status report, such as `FIDO_CERTIFIED_L2`; or a revocation or compromise that stands. */
+  status: string;
+  /** Absent where the model is not certified. */
+  certification?: Certification;
+  /** Such as `hardware`, `secure_element` or `software`. */
+  keyProtection: string[];
+  /** Such as `external`, `nfc` or `internal`. */
+  attachmentHint: string[];
+}
+
+const ICON = /^data:image\/[a-z+.-]+;base64,/;
+
+/** @internal One model's entry in the BLOB. Fields that are unknown or of the wrong shape count as absent. */
+export class Entry {
+  /** Its AAGUID, or the key identifiers of a U2F model's certificates. */
+  readonly ids: string[];
+  readonly description: string;
+  readonly #icon: string | undefined;
+  readonly #keyProtection: string[];
+  readonly #attachmentHint: string[];
+  readonly #reports: StatusReport[];
+  readonly #rootTexts: string[];
+  readonly #readAt: number;
+  #roots: Certificate[] | undefined;
+
+  constructor(entry: JsonObject, readAt: number) {
+    const statement = isObject(entry.metadataStatement) ? entry.metadataStatement : {};
+    const { description, icon } = statement;
+    const ids = [entry, statement].flatMap((each) => [each.aaguid, each.attestationCertificateKeyIdentifiers].flat());
+    this.ids = [...new Set(stringsOf(ids).map((id) => id.toLowerCase()))];
+    this.description = printable(typeof description === 'string' ? description : (this.ids[0] ?? ''));
+    this.#icon = typeof icon === 'string' && ICON.test(icon) ? icon : undefined;
+    this.#keyProtection = stringsOf(statement.keyProtection);
+    this.#attachmentHint = stringsOf(statement.attachmentHint);
+    this.#reports = readStatusReports(entry.statusReports);
+    this.#rootTexts = stringsOf(statement.attestationRootCertificates);
+    this.#readAt = readAt;
+  }
+
+  /** Read at first use: a site meets few of the models, and one bad root voids no other. */
+  get roots(): Certificate[] {
+    this.#roots ??= this.#rootTexts.flatMap((text) => {
+      try {
+        return readCertificateFile(text);
+      } catch (error) {
+        if (!(error instanceof WebAuthnError)) throw error;
+        return [];
+      }
+    });
+    return this.#roots;
+  }
+
+  alarm(device: Device, now: number): string | undefined {
+    return findAlarm(this.#inEffect(now), device);
+  }
+
+  model(device: Device, now: number): Model {
+    const reports = this.#inEffect(now);
+    const certification = certificationOf(reports, device);
+    return {
+      description: this.description,
+      ...(this.#icon && { icon: this.#icon }),
+      status: findAlarm(reports, device) ?? reports.at(-1)?.status ?? 'NOT_FIDO_CERTIFIED',
+      ...(certification && { certification }),
+      keyProtection: [...this.#keyProtection],
+      attachmentHint: [...this.#attachmentHint],
+    };
+  }
+
+  /** What was known when the BLOB was read also counts against a response from before then. */
+  #inEffect(now: number): StatusReport[] {
+    return this.#reports.filter(({ since }) => since <= Math.max(now, this.#readAt));
+  }
+}

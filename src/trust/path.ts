@@ -1,0 +1,94 @@
+// Certificate path validation: the rules of RFC 5280 §6 that attestation and metadata certificates use.
+import { failingAs, WebAuthnError } from '../error.js';
+import { type Certificate, type Chain, KEY_USAGE, OID } from '../parse/certificate.js';
+import { checkSigned } from '../parse/signed.js';
+import { quote } from '../parse/text.js';
+
+/** Any other critical extension, name constraints included, sets a limit that nothing here would keep. */
+const UNDERSTOOD: ReadonlySet<string> = new Set([
+  OID.basicConstraints,
+  OID.keyUsage,
+  OID.extendedKeyUsage,
+  OID.subjectAltName,
+  OID.certificatePolicies,
+]);
+
+/** Who signed each certificate: a fact about bytes alone. Dates and anchors are checked anew every time. */
+const signers = new WeakMap<Certificate, WeakSet<Certificate>>();
+
+/**
+ * The certificates from the leaf to the first anchor that vouches for it at `now`, both included.
+ * Otherwise throws a `WebAuthnError` with the reason.
+ */
+export function validatePath([leaf, ...sent]: Chain, anchors: readonly Certificate[], now: number): Certificate[] {
+  checkInForce(leaf, now);
+  if (anchors.some((anchor) => anchor.der.equals(leaf.der))) return [leaf];
+
+  const path = [leaf];
+  const reasons: string[] = [];
+  let last = leaf;
+  const issuedLast = (issuer: Certificate, isAnchor: boolean): boolean => {
+    if (issuer.subject.id !== last.issuer.id) return false;
+    try {
+      checkInForce(issuer, now);
+      if (!(isAnchor && isReissue(last, issuer))) checkMayIssue(issuer, path, isAnchor);
+      checkLink(last, issuer);
+      return true;
+    } catch (error) {
+      if (!(error instanceof WebAuthnError)) throw error;
+      reasons.push(error.message);
+      return false;
+    }
+  };
+
+  for (;;) {
+    // Two anchors may share a name, so one that fails does not end the search.
+    const anchor = anchors.find((candidate) => issuedLast(candidate, true));
+    if (anchor) return [...path, anchor];
+    const issuer = sent.find((candidate) => !path.includes(candidate) && issuedLast(candidate, false));
+    if (!issuer) throw untrusted(reasons[0] ?? `its issuer, ${quote(String(last.issuer))}, is not a trusted root`);
+    path.push(issuer);
+    last = issuer;
+  }
+}
+
+function untrusted(reason: string): WebAuthnError {
+  return new WebAuthnError('untrusted-attestation', reason);
+}
+
+function checkInForce({ notBefore, notAfter, extensions, label }: Certificate, now: number): void {
+  if (now < notBefore) throw untrusted(`${label} is not valid before ${new Date(notBefore).toISOString()}`);
+  if (now > notAfter) throw untrusted(`${label} expired at ${new Date(notAfter).toISOString()}`);
+  for (const [oid, { critical }] of extensions) {
+    if (critical && !UNDERSTOOD.has(oid)) throw untrusted(`${label} has the unknown critical extension ${oid}`);
+  }
+}
+
+/** Chromium's virtual key signs itself a new certificate each time, so a pinned one vouches for its own reissues. */
+function isReissue(certificate: Certificate, anchor: Certificate): boolean {
+  return certificate.subject.id === anchor.subject.id && certificate.key.equals(anchor.key);
+}
+
+function checkMayIssue(issuer: Certificate, below: readonly Certificate[], isAnchor: boolean): void {
+  // A version 1 root has no extensions in which to say that it is one.
+  const isOldRoot = isAnchor && issuer.version === 1 && isSelfIssued(issuer);
+  if (!issuer.isCa && !isOldRoot) throw untrusted(`${issuer.label} is not a CA`);
+  if (!issuer.allows(KEY_USAGE.keyCertSign)) throw untrusted(`${issuer.label} may not sign certificates`);
+  const between = below.slice(1).filter((certificate) => !isSelfIssued(certificate)).length;
+  if (between > issuer.pathLength) {
+    throw untrusted(`${issuer.label} allows ${issuer.pathLength} CAs below it, but the path has ${between}`);
+  }
+}
+
+function isSelfIssued({ subject, issuer }: Certificate): boolean {
+  return subject.id === issuer.id;
+}
+
+function checkLink(certificate: Certificate, issuer: Certificate): void {
+  const known = signers.get(certificate) ?? new WeakSet();
+  if (known.has(issuer)) return;
+  failingAs('untrusted-attestation', `${certificate.label}, issued by ${issuer.label}`, () =>
+    checkSigned(certificate.signed, issuer.key),
+  );
+  signers.set(certificate, known.add(issuer));
+}
