@@ -13,6 +13,7 @@ await Promise.all([
       index: 'src/index.ts',
       http: 'src/http/index.ts',
       sqlite: 'src/sql/sqlite.ts',
+      postgres: 'src/sql/postgres.ts',
       testing: 'src/testing/index.ts',
       cli: 'src/cli/main.ts',
     },
@@ -22,7 +23,7 @@ await Promise.all([
     splitting: true,
     chunkNames: 'shared/[name]-[hash]',
   }),
-  build({ ...common, entryPoints: { browser: 'src/browser/index.ts' }, target: 'es2020' }),
+  build({ ...common, entryPoints: { browser: 'src/browser/index.ts', messages: 'src/browser/messages.ts' }, target: 'es2020' }),
   build({
     ...common,
     entryPoints: [

@@ -22,12 +22,15 @@ const FORMATS: ReadonlyMap<string, Format> = new Map([
 
 export const FORMAT_NAMES: readonly string[] = [...FORMATS.keys(), COMPOUND];
 
-/** Runs a format's verification procedure. Only a compound statement gives more than one result. */
+/** The statement itself, or those inside a compound one. */
+export function statementsIn(format: string, members: unknown): { format: string; members: unknown }[] {
+  if (format !== COMPOUND) return [{ format, members }];
+  return failingAs('bad-attestation', 'compound attestation', () => compoundParts(members));
+}
+
+/** Runs the verification procedure of each statement. */
 export function verifyStatements(format: string, members: unknown, subject: Subject): Statement[] {
-  if (format !== COMPOUND) return [verifyStatement(format, members, subject)];
-  return failingAs('bad-attestation', 'compound attestation', () =>
-    compoundParts(members).map((part) => verifyStatement(part.format, part.members, subject)),
-  );
+  return statementsIn(format, members).map((part) => verifyStatement(part.format, part.members, subject));
 }
 
 function verifyStatement(format: string, members: unknown, subject: Subject): Statement {

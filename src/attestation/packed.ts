@@ -26,6 +26,9 @@ export const packed: Format = (members, { credential, credentialKey, signedBytes
   checkStatementSignature(members, algorithm, leaf.key, signedBytes);
   checkAttestationCertificate(leaf, credential);
   checkSubject(leaf);
+  for (const oid of [OID.firmwareVersion, OID.deviceSerialNumber]) {
+    ensure(!leaf.extensions.get(oid)?.critical, `the certificate's extension ${oid} must not be critical`);
+  }
   return { type: 'basic', chain };
 };
 

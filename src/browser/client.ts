@@ -1,11 +1,9 @@
 import type { CredentialJSON, CredentialsJSON, FinishedJSON, SessionJSON } from '../http/json.js';
-import type {
-  PublicKeyCredentialCreationOptionsJSON,
-  PublicKeyCredentialRequestOptionsJSON,
-} from '../parse/json-forms.js';
+import { renewing } from './autofill.js';
 import { askKey, type CeremonyOptions } from './ceremonies.js';
-import { CeremonyError } from './error.js';
+import type { CeremonyError } from './error.js';
 import { exclusively } from './pending.js';
+import { sendJson } from './send.js';
 
 type Settings = Omit<CeremonyOptions, 'mediation'>;
 
@@ -13,12 +11,15 @@ type Settings = Omit<CeremonyOptions, 'mediation'>;
 export interface Client {
   /** Enrols a key and signs in. With neither `name` nor `invitation`, it adds a key for whoever is signed in. */
   register(options?: { name?: string; displayName?: string; invitation?: string } & Settings): Promise<FinishedJSON>;
-  /** Signs in, by name or with any resident key. */
-  signIn(options?: { name?: string } & Settings): Promise<FinishedJSON>;
+  /**
+   * Signs in, by name or with any resident key. With `mediation: 'conditional'` it shows no prompt, and waits for the
+   * person to pick a key in an `<input autocomplete="username webauthn">`, renewing the challenge meanwhile.
+   */
+  signIn(options?: { name?: string } & CeremonyOptions): Promise<FinishedJSON>;
   /** Who is signed in, if anyone. */
   getUser(): Promise<SessionJSON['user'] | undefined>;
   signOut(): Promise<void>;
-  /** The keys of whoever is signed in. */
+  /** The keys of whoever is signed in. It also tells the browser to stop offering any others of theirs. */
   listCredentials(): Promise<CredentialJSON[]>;
   renameCredential(id: string, label: string): Promise<void>;
   removeCredential(id: string): Promise<void>;
@@ -32,26 +33,19 @@ export interface Client {
  * button.onclick = () => client.signIn({ name: input.value });
  */
 export function createClient({ basePath = '/webauthn' }: { basePath?: string } = {}): Client {
-  async function send<T>(method: string, path: string, body?: unknown, signal?: AbortSignal): Promise<T> {
-    const headers: Record<string, string> = body ? { 'content-type': 'application/json' } : {};
-    const response = await fetch(basePath + path, { method, headers, body: JSON.stringify(body), signal }).catch(
-      (error) => {
-        throw new CeremonyError('network', 'the server did not answer', error);
-      },
-    );
-    const answer = await response.json().catch(() => undefined);
-    if (response.ok && (answer || response.status === 204)) return answer;
-    // A proxy's own error page has no code.
-    const code = answer?.code ?? (response.status > 501 ? 'unavailable' : 'unexpected');
-    throw new CeremonyError(code, answer?.detail ?? `HTTP ${response.status}`);
-  }
+  const send: typeof sendJson = (method, path, ...rest) => sendJson(method, basePath + path, ...rest);
 
-  const ceremony = (method: 'create' | 'get', path: string, body: object, settings: Settings): Promise<FinishedJSON> =>
-    exclusively(settings.signal, async (signal) => {
-      type Options = PublicKeyCredentialCreationOptionsJSON | PublicKeyCredentialRequestOptionsJSON;
-      const options = await send<Options>('POST', `${path}/options`, body, signal);
-      return askKey<object>(method, options, { ...settings, signal });
-      // Once the key has answered there is no cancelling: the server may already have acted.
+  // Once the key has answered there is no cancelling: the server may already have acted.
+  const ceremony = (
+    method: 'create' | 'get',
+    path: string,
+    body: object,
+    settings: CeremonyOptions,
+  ): Promise<FinishedJSON> =>
+    exclusively(settings.signal, (outer) => {
+      const ask = async (signal: AbortSignal): Promise<object> =>
+        askKey(method, await send('POST', `${path}/options`, body, signal), { ...settings, signal });
+      return settings.mediation ? renewing(outer, ask) : ask(outer);
     }).then((response) => send('POST', path, response));
 
   return {
@@ -64,8 +58,23 @@ export function createClient({ basePath = '/webauthn' }: { basePath?: string } =
         (error: CeremonyError) => (error.code === 'not-signed-in' ? undefined : Promise.reject(error)),
       ),
     signOut: () => send('DELETE', '/session'),
-    listCredentials: async () => (await send<CredentialsJSON>('GET', '/credentials')).credentials,
+    async listCredentials() {
+      const { credentials, accepted } = await send<CredentialsJSON>('GET', '/credentials');
+      for (const keys of accepted) void signalBrowser('signalAllAcceptedCredentials', keys);
+      return credentials;
+    },
     renameCredential: (id, label) => send('PATCH', `/credentials/${id}`, { label }),
-    removeCredential: (id) => send('DELETE', `/credentials/${id}`),
+    async removeCredential(id) {
+      void signalBrowser('signalUnknownCredential', await send('DELETE', `/credentials/${id}`));
+    },
   };
+}
+
+/** The Signal API, where there is one, makes the browser stop offering removed keys. */
+async function signalBrowser(method: string, options: object): Promise<void> {
+  try {
+    await (PublicKeyCredential as unknown as Record<string, (options: object) => Promise<void>>)[method]?.(options);
+  } catch {
+    // It is only a hint.
+  }
 }

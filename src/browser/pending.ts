@@ -16,7 +16,7 @@ export function isSupported(): boolean {
  * Whether the browser can offer resident keys in an `<input autocomplete="username webauthn">`.
  *
  * @example
- * if (await isAutofillSupported()) await client.signIn({ autofill: true });
+ * if (await isAutofillSupported()) await client.signIn({ mediation: 'conditional' });
  */
 export async function isAutofillSupported(): Promise<boolean> {
   try {

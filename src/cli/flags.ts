@@ -3,8 +3,6 @@ import { InvalidArgumentError, Option } from 'commander';
 import { isWebOrigin, normalizeOrigins } from '../verify/origins.js';
 import { type Policy, policies } from '../verify/policy.js';
 
-export const DEFAULT_PORT = 8080;
-
 const UNITS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 export const POLICIES: Readonly<Record<'security-key' | 'passwordless' | 'passkey', Readonly<Policy>>> = {
@@ -42,22 +40,45 @@ export function parseDuration(text: string): number {
   return Number(count) * UNITS[unit];
 }
 
+/** A date, a date and time, or a duration that means so long ago. Without an offset, it is UTC, as all output is. */
+export function parseInstant(text: string): number {
+  if (/^\d+[smhd]$/.test(text)) return Date.now() - parseDuration(text);
+  const [, day, time = '00:00', offset = 'Z'] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+)(Z|[+-]\d\d:\d\d)?)?$/.exec(text) ?? [];
+  const instant = Date.parse(`${day}T${time}${offset}`);
+  // `Date.parse` would take 30 February for a day in March.
+  if (Number.isNaN(instant) || !new Date(`${day}`).toISOString().startsWith(`${day}`)) {
+    throw new InvalidArgumentError('Give a time such as 2026-03-01 or 2026-03-01T09:30-06:00, or an age such as 7d.');
+  }
+  return instant;
+}
+
+export function parseCount(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Give a whole number.');
+  return Number(text);
+}
+
 export function parsePort(text: string): number {
   const port = /^\d+$/.test(text) ? Number(text) : 0;
   if (port < 1 || port > 65_535) throw new InvalidArgumentError('Give a port from 1 to 65535.');
   return port;
 }
 
-export function databaseFlag(): Option {
-  return setting('--database <file>', 'a SQLite file').default('cerrojo.db');
+export interface OriginFlags {
+  origin?: string[];
+  port: number;
 }
 
-export function policyFlag(): Option {
-  return setting('--policy <name>', 'which keys to accept').choices(Object.keys(POLICIES)).default('security-key');
+export function originFlag(): Option {
+  return listSetting('--origin <url>', 'where people open the page (default: http://localhost:PORT)');
+}
+
+export function portFlag(description: string): Option {
+  return setting('--port <port>', description).argParser(parsePort).default(8080);
 }
 
 /** The origins given, or the local one; and the first of them that a browser can open. */
-export function readOrigins(given: readonly string[] | undefined, port: number): { origins: string[]; home: URL } {
+export function readOrigins({ origin: given, port }: OriginFlags): { origins: string[]; home: URL } {
   const origins = normalizeOrigins(given?.length ? given : [`http://localhost:${port}`], '--origin');
   const home = origins.find(isWebOrigin);
   if (!home) throw new TypeError('--origin needs at least one http or https origin');

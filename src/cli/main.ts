@@ -2,21 +2,39 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { messageOf } from '../error.js';
-import { printable } from '../parse/text.js';
+import { auditCommand } from './audit.js';
+import { exportCommand } from './export.js';
+import { example } from './flags.js';
+import { importCommand } from './import.js';
+import { inspectCommand } from './inspect.js';
+import { inviteCommand } from './invite.js';
+import { keysCommand } from './keys.js';
+import { metadataCommand } from './metadata.js';
+import { EXIT_ERROR, remark } from './output.js';
 import { serveCommand } from './serve.js';
-
-/** 1 is kept for a verdict, such as a refused response. */
-const EXIT_ERROR = 2;
+import { usersCommand } from './users.js';
 
 const { version } = createRequire(import.meta.url)('cerrojo/package.json');
 
 const program = new Command('cerrojo')
   .description('Sign-in with FIDO2 security keys: a ready service, and the tools to operate it.')
-  .version(version)
+  .version(version, '--version')
+  .addHelpText('after', example('cerrojo serve', 'cerrojo help keys'))
   .exitOverride()
   .showHelpAfterError('(add --help for usage)');
 
-for (const addCommand of [serveCommand]) addCommand(program);
+const COMMANDS = [
+  serveCommand,
+  inviteCommand,
+  usersCommand,
+  keysCommand,
+  auditCommand,
+  metadataCommand,
+  inspectCommand,
+  exportCommand,
+  importCommand,
+];
+for (const addCommand of COMMANDS) addCommand(program);
 
 // The reader of a pipe, such as `head`, may leave early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -28,6 +46,6 @@ try {
   await program.parseAsync();
 } catch (error) {
   // Commander has already printed its own.
-  if (!(error instanceof CommanderError)) console.error(`cerrojo: ${printable(messageOf(error))}`);
+  if (!(error instanceof CommanderError)) remark(`cerrojo: ${messageOf(error)}`);
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : EXIT_ERROR;
 }

@@ -1,78 +1,134 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import type { ServiceConfig } from '../service/config.js';
-import { isLocalhost, isWebOrigin } from '../verify/origins.js';
+import { watchTrust } from '../service/trust-files.js';
+import { isLocalhost, isWebOrigin, isWithin, normalizeOrigins, normalizeRpId } from '../verify/origins.js';
+import { databaseFlag, withDatabase } from './database.js';
 import {
-  DEFAULT_PORT,
-  databaseFlag,
   durationSetting,
   example,
   listSetting,
+  type OriginFlags,
+  originFlag,
   POLICIES,
+  parseDuration,
   parsePort,
-  policyFlag,
+  portFlag,
   readOrigins,
   setting,
 } from './flags.js';
+import { addTrustFlags, readTrustFlags, type TrustFlags } from './trust-flags.js';
 
-interface Flags {
-  port: number;
+// Browsers keep no cookie for longer.
+const MAX_SESSION_LIFETIME = parseDuration('400d');
+
+interface Flags extends TrustFlags, OriginFlags {
   host: string;
-  origin?: string[];
   rpId?: string;
   rpName?: string;
   database: string;
   policy: keyof typeof POLICIES;
   signup?: ServiceConfig['signup'];
   sessionLifetime: number;
+  auditRetention: number;
+  returnOrigin?: string[];
+  cookieDomain?: string;
+  rateLimit: number;
+  trustedProxy?: string[];
+  metricsPort?: number;
+  metricsHost: string;
+  logLevel: string;
 }
 
 export function serveCommand(program: Command): void {
-  program
+  const command = program
     .command('serve')
     .description('run the sign-in service')
-    .addOption(setting('--port <port>', 'the port to listen on').argParser(parsePort).default(DEFAULT_PORT))
+    .addOption(portFlag('the port to listen on'))
     .addOption(setting('--host <address>', 'the address to listen on').default('127.0.0.1'))
-    .addOption(listSetting('--origin <url>', 'where people open the page (default: http://localhost:PORT)'))
+    .addOption(originFlag())
     .addOption(setting('--rp-id <domain>', "the domain that keys are bound to (default: the first origin's host)"))
     .addOption(setting('--rp-name <name>', 'your name, as pages and browsers show it (default: the RP ID)'))
     .addOption(databaseFlag())
-    .addOption(policyFlag())
+    .addOption(
+      setting('--policy <name>', 'which keys to accept').choices(Object.keys(POLICIES)).default('security-key'),
+    )
     .addOption(
       setting('--signup <mode>', 'who may create an account (default: open on localhost, otherwise invite)').choices([
         'open',
         'invite',
       ]),
-    )
+    );
+  addTrustFlags(command)
     .addOption(durationSetting('--session-lifetime <duration>', 'how long a sign-in lasts', '12h'))
+    .addOption(
+      setting('--audit-retention <duration>', 'how long audit entries are kept, or "forever"')
+        .argParser((text) => (text === 'forever' ? Number.POSITIVE_INFINITY : parseDuration(text)))
+        .default(parseDuration('365d'), '365d'),
+    )
+    .addOption(listSetting('--return-origin <url>', 'an app that people may be sent back to after signing in'))
+    .addOption(setting('--cookie-domain <domain>', "share the sign-in cookie with this domain's other hosts"))
+    .addOption(
+      setting('--rate-limit <per-minute>', 'changes that one address may ask for in a minute, or "off"')
+        .argParser(parseRateLimit)
+        .default(600),
+    )
+    .addOption(listSetting('--trusted-proxy <address>', 'an address or CIDR range whose X-Forwarded-For is believed'))
+    .addOption(setting('--metrics-port <port>', 'serve Prometheus metrics on this port').argParser(parsePort))
+    .addOption(setting('--metrics-host <address>', 'the address for metrics').default('127.0.0.1'))
+    .addOption(setting('--log-level <level>', 'what to log').choices(['info', 'warn', 'error']).default('info'))
     .addHelpText(
       'after',
-      example('cerrojo serve', 'cerrojo serve --origin https://id.example.org --policy passwordless'),
+      example('cerrojo serve', 'cerrojo serve --origin https://id.example.org --metadata fido-metadata.jwt'),
     )
     .action(serve);
 }
 
 async function serve(flags: Flags): Promise<void> {
-  const { origins, home } = readOrigins(flags.origin, flags.port);
-  const local = origins.every((origin) => isWebOrigin(origin) && isLocalhost(new URL(origin).hostname));
-  const rpId = flags.rpId ?? home.hostname;
-  const config: ServiceConfig = {
-    rpId,
-    rpName: flags.rpName ?? rpId,
-    origins,
-    policy: POLICIES[flags.policy],
-    signup: flags.signup ?? (local ? 'open' : 'invite'),
-    sessionLifetime: flags.sessionLifetime,
-  };
-
-  const [{ pino }, { openSqlite }, { createApp }, { createAppServer, listen }] = await Promise.all([
-    import('pino'),
-    import('../sql/sqlite-database.js'),
-    import('../service/app.js'),
-    import('../service/server.js'),
+  const config = readConfig(flags);
+  const trustFiles = readTrustFlags(flags);
+  // The other commands need neither a web server nor a log.
+  const [{ createLog }, { runService }] = await Promise.all([
+    import('../service/log.js'),
+    import('../service/service.js'),
   ]);
-  const log = pino();
-  const database = await openSqlite(flags.database);
-  await listen(createAppServer(createApp(database, config, log)), flags.host, flags.port);
-  log.warn('no trust anchors are set: any key can enrol, even a software one that claims to be hardware');
-  log.info(`open ${home.origin} (listening on ${flags.host}:${flags.port}; sign-up is ${config.signup})`);
+  const log = createLog(flags.logLevel);
+  const trust = trustFiles && watchTrust(trustFiles, log);
+  await withDatabase(flags, (database) => runService(database, { ...config, trust }, flags, log), { create: true });
+}
+
+function readConfig(flags: Flags): Omit<ServiceConfig, 'trust'> {
+  const { origins, home } = readOrigins(flags);
+  const hosts = origins.filter(isWebOrigin).map((origin) => new URL(origin).hostname);
+  const rpId = flags.rpId || home.hostname;
+  const policy = POLICIES[flags.policy];
+  const cookieDomain = flags.cookieDomain ? normalizeRpId(flags.cookieDomain, '--cookie-domain') : undefined;
+  if (cookieDomain && !hosts.every((host) => isWithin(host, cookieDomain))) {
+    throw new TypeError(`--cookie-domain ${cookieDomain} must be a parent domain of every --origin`);
+  }
+  if (flags.sessionLifetime > MAX_SESSION_LIFETIME) throw new TypeError('--session-lifetime can be 400d at most');
+  return {
+    rpId,
+    rpName: flags.rpName || rpId,
+    origins,
+    home: home.origin,
+    policy: {
+      ...policy,
+      minCertification: flags.minCertification,
+      // Anchors are of no use unless keys are asked who made them.
+      attestation: flags.roots || flags.metadata ? 'direct' : policy.attestation,
+    },
+    signup: flags.signup ?? (hosts.length === origins.length && hosts.every(isLocalhost) ? 'open' : 'invite'),
+    sessionLifetime: flags.sessionLifetime,
+    auditRetention: flags.auditRetention,
+    returnOrigins: normalizeOrigins(flags.returnOrigin ?? [], '--return-origin'),
+    cookieDomain,
+    rateLimit: flags.rateLimit,
+    trustedProxies: flags.trustedProxy ?? [],
+  };
+}
+
+function parseRateLimit(text: string): number {
+  if (text === 'off') return Number.POSITIVE_INFINITY;
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Give a number from 1 up, or "off".');
+  return Number(text);
 }

@@ -1,11 +1,11 @@
 import * as v from 'valibot';
 import { WebAuthnError } from '../error.js';
-import { randomToken } from '../relying-party/challenges.js';
 import type { Commit } from '../relying-party/events.js';
-import { cleanName, foldName } from '../relying-party/names.js';
+import { cleanDisplayName, cleanName, foldName } from '../relying-party/names.js';
+import { randomToken } from '../relying-party/tokens.js';
 import { readBody, readFields } from './body.js';
 import { TokenCookie } from './cookies.js';
-import { describeCredential } from './credential-routes.js';
+import { describeCredential } from './credential-json.js';
 import type { FinishedJSON } from './json.js';
 import type { Applicant, Call, HandlerOptions } from './options.js';
 import { Refusal } from './problem.js';
@@ -52,7 +52,7 @@ export function ceremonyRoutes<Context>(options: HandlerOptions<Context>): Route
     }
     return {
       ...(typeof name === 'string' && { name: cleanName(name, 'the name') }),
-      ...(displayName?.trim() && { displayName: cleanName(displayName, 'the display name') }),
+      displayName: cleanDisplayName(displayName),
       ...(typeof invitation === 'string' && { invitation }),
     };
   };
@@ -85,14 +85,14 @@ export function ceremonyRoutes<Context>(options: HandlerOptions<Context>): Route
         await rp.revokeCredential({ userId, id: credential.id, context: call });
         throw error;
       }
-      return { userId, credential: describeCredential(rp, credential) };
+      return { userId, credential: describeCredential(credential, rp.findModel(credential)) };
     },
 
     async 'POST /authentication/options'(call) {
       const { name: typed } = readFields(AUTHENTICATION_FIELDS, await readBody(call.request));
       if (!typed) return rp.startAuthentication({ binding: bind(call) });
       const name = cleanName(typed, 'the name');
-      const userId = (await options.findUserId(name, call)) ?? undefined;
+      const userId = await options.findUserId(name, call);
       return rp.startAuthentication({ userId, name: (options.foldName ?? foldName)(name), binding: bind(call) });
     },
 
@@ -104,7 +104,8 @@ export function ceremonyRoutes<Context>(options: HandlerOptions<Context>): Route
         throw new Refusal('bad-signature', 'the signature is not from a key of this account');
       });
       await options.signIn(result, call);
-      return { userId: result.userId, credential: describeCredential(rp, result.credential) };
+      const { userId, credential } = result;
+      return { userId, credential: describeCredential(credential, rp.findModel(credential)) };
     },
   };
 }

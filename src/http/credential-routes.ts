@@ -1,8 +1,7 @@
 import * as v from 'valibot';
-import type { RelyingParty } from '../relying-party/relying-party.js';
-import type { StoredCredential } from '../relying-party/store.js';
 import { readBody, readFields } from './body.js';
-import type { CredentialJSON, CredentialsJSON, SessionJSON } from './json.js';
+import { describeCredential } from './credential-json.js';
+import type { CredentialsJSON, RemovedJSON, SessionJSON } from './json.js';
 import type { HandlerOptions } from './options.js';
 import type { Routes } from './routes.js';
 import { commitFor, requireRecentSession, requireSession } from './session.js';
@@ -28,7 +27,7 @@ export function credentialRoutes<Context>(options: HandlerOptions<Context>): Rou
       const allAcceptedCredentialIds = keys.map(({ id }) => id);
       const handles = new Set(keys.map(({ userHandle }) => userHandle));
       return {
-        credentials: keys.map((key) => describeCredential(rp, key)),
+        credentials: keys.map((key) => describeCredential(key, rp.findModel(key))),
         accepted: [...handles].map((userId) => ({ rpId: rp.id, userId, allAcceptedCredentialIds })),
       };
     },
@@ -39,26 +38,10 @@ export function credentialRoutes<Context>(options: HandlerOptions<Context>): Rou
       await rp.renameCredential({ userId: user.id, id, label, context: call, commit: commitFor(options, call) });
     },
 
-    async 'DELETE /credentials/:id'(call, id) {
+    async 'DELETE /credentials/:id'(call, id): Promise<RemovedJSON> {
       const { user } = await requireRecentSession(options, call);
       await rp.removeCredential({ userId: user.id, id, context: call, commit: commitFor(options, call) });
+      return { rpId: rp.id, credentialId: id };
     },
-  };
-}
-
-export function describeCredential(rp: RelyingParty, credential: StoredCredential): CredentialJSON {
-  const model = rp.findModel(credential);
-  const { id, label, aaguid, transports, backedUp, createdAt, lastUsedAt } = credential;
-  const { format, type, trusted } = credential.attestation;
-  return {
-    id,
-    label,
-    aaguid,
-    transports,
-    backedUp,
-    attestation: { format, type, trusted },
-    ...(model && { model: { description: model.description, icon: model.icon } }),
-    createdAt: new Date(createdAt).toISOString(),
-    lastUsedAt: lastUsedAt === null ? null : new Date(lastUsedAt).toISOString(),
   };
 }

@@ -27,7 +27,7 @@ export interface CredentialJSON {
   backedUp: boolean;
   attestation: { format: string; type: string; trusted: boolean };
   /** From FIDO metadata, where it lists the model. It is the key's own claim unless the attestation is trusted. */
-  model?: { description: string; icon?: string };
+  model?: { description: string; icon?: string | undefined };
   /** ISO 8601. */
   createdAt: string;
   lastUsedAt: string | null;
@@ -49,4 +49,10 @@ export interface CredentialsJSON {
   credentials: CredentialJSON[];
   /** The arguments for `PublicKeyCredential.signalAllAcceptedCredentials`, one for each of the user's handles. */
   accepted: { rpId: string; userId: string; allAcceptedCredentialIds: string[] }[];
+}
+
+/** The answer to `DELETE /credentials/:id`: the arguments for `PublicKeyCredential.signalUnknownCredential`. */
+export interface RemovedJSON {
+  rpId: string;
+  credentialId: string;
 }

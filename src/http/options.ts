@@ -26,7 +26,7 @@ export interface Applicant {
   /** Set only for a signed-in user who asks to add a key, and whose sign-in is recent. */
   session?: Session;
   name?: string;
-  displayName?: string;
+  displayName?: string | undefined;
   invitation?: string;
 }
 

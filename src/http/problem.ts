@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { WebAuthnError } from '../error.js';
+import { Veto } from '../relying-party/events.js';
 import { StoreUnavailableError } from '../relying-party/unavailable.js';
 import type { ProblemCode } from './json.js';
 
@@ -31,7 +32,7 @@ const STATUS: Readonly<Partial<Record<ProblemCode, number>>> = {
  * @example
  * throw new Refusal('name-taken', 'an account with this name exists');
  */
-export class Refusal extends Error {
+export class Refusal extends Veto {
   override readonly name = 'Refusal';
   readonly code: ProblemCode;
 

@@ -6,8 +6,12 @@ const RECENT = 5 * 60_000;
 
 export async function requireSession<Context>(options: HandlerOptions<Context>, call: Call<Context>): Promise<Session> {
   const session = await options.getSession(call);
-  if (!session) throw new Refusal('not-signed-in', 'nobody is signed in');
+  if (!session) throw notSignedIn();
   return session;
+}
+
+export function notSignedIn(): Refusal {
+  return new Refusal('not-signed-in', 'nobody is signed in');
 }
 
 /** A browser left open must not be enough to add a key or take one away. */

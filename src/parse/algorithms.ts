@@ -11,6 +11,8 @@ export interface Algorithm {
   /** `null` where the scheme does its own hashing. */
   hash: string | null;
   pss?: true;
+  /** In bytes. Default: the hash's length. */
+  saltLength?: number;
 }
 
 /** Bytes in a coordinate, or in the whole public key where it has no coordinates. */

@@ -26,6 +26,7 @@ export const OID = {
   crlDistributionPoints: '2.5.29.31',
   certificatePolicies: '2.5.29.32',
   extendedKeyUsage: '2.5.29.37',
+  deviceSerialNumber: '1.3.6.1.4.1.45724.1.1.2',
   aaguid: '1.3.6.1.4.1.45724.1.1.4',
   firmwareVersion: '1.3.6.1.4.1.45724.1.1.5',
 } as const;

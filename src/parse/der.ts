@@ -148,7 +148,8 @@ export class Der {
     const century = short ? (text < '50' ? '20' : '19') : '';
     const part = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)Z$/.exec(century + text);
     const time = part ? Date.parse(`${part[1]}-${part[2]}-${part[3]}T${part[4]}:${part[5]}:${part[6]}Z`) : Number.NaN;
-    if (Number.isNaN(time)) throw malformed('has an invalid time');
+    // `Date.parse` would take 30 February for a day in March.
+    if (new Date(time).getUTCDate() !== Number(part?.[3])) throw malformed('has an invalid time');
     return time;
   }
 

@@ -4,6 +4,7 @@ import { WebAuthnError } from '../error.js';
 import { type Algorithm, KEY_SIZES, type KeyKind } from './algorithms.js';
 import { padStart, toBase64Url, trimZeros } from './bytes.js';
 import { Der, TAG } from './der.js';
+import { isSoundEdwardsPoint } from './edwards.js';
 
 export type Curve = 'P-256' | 'P-384' | 'P-521';
 
@@ -60,11 +61,22 @@ export class PublicKey {
       throw new WebAuthnError('malformed', `an ${kind} key has ${KEY_SIZES[kind]} bytes, not ${bytes.length}`);
     }
     const value = toBase64Url(bytes);
-    const edwards = kind === 'Ed25519' || kind === 'Ed448';
-    return new PublicKey(kind, edwards ? { kty: 'OKP', crv: kind, x: value } : { kty: 'AKP', alg: kind, pub: value });
+    return new PublicKey(
+      kind,
+      isEdwards(kind) ? { kty: 'OKP', crv: kind, x: value } : { kty: 'AKP', alg: kind, pub: value },
+    );
   }
 
-  /** Hands the key to `node:crypto`, which refuses a point that is not on its curve. */
+  /** Refuses a key that nobody can sign for, or that anybody can. Once is enough: a stored key has been through it. */
+  validate(): void {
+    this.import();
+    const { kind, jwk } = this;
+    if (isEdwards(kind) && !isSoundEdwardsPoint(kind, Buffer.from(String(jwk.x), 'base64url'))) {
+      throw new WebAuthnError('malformed', `the ${kind} public key is off its curve, or of small order`);
+    }
+  }
+
+  /** Hands the key to `node:crypto`, which refuses an ECDSA point that is not on its curve. */
   import(): KeyObject {
     try {
       this.#imported ??= createPublicKey({ format: 'jwk', key: this.jwk });
@@ -87,12 +99,17 @@ export class PublicKey {
         const pair = encoding === 'der' ? readEcdsaSignature(signature, KEY_SIZES[this.kind]) : signature;
         return verify(algorithm.hash, data, { key, dsaEncoding: 'ieee-p1363' }, pair);
       }
-      const pss = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: constants.RSA_PSS_SALTLEN_DIGEST };
+      const saltLength = algorithm.saltLength ?? constants.RSA_PSS_SALTLEN_DIGEST;
+      const pss = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength };
       return verify(algorithm.hash, data, algorithm.pss ? pss : key, signature);
     } catch {
       return false;
     }
   }
+}
+
+function isEdwards(kind: KeyKind): kind is 'Ed25519' | 'Ed448' {
+  return kind === 'Ed25519' || kind === 'Ed448';
 }
 
 function isOdd(number: Buffer): boolean {

@@ -1,4 +1,4 @@
-import type { Buffer } from 'node:buffer';
+import { Buffer } from 'node:buffer';
 import { WebAuthnError } from '../error.js';
 import { type Attested, readAttestationObject } from './attestation-object.js';
 import { type AuthData, MAX_CREDENTIAL_ID_BYTES, readAuthData } from './authenticator-data.js';
@@ -117,11 +117,11 @@ function checkSize(response: JsonObject): void {
   const pending: unknown[] = [response];
   while (pending.length > 0) {
     const value = pending.pop();
-    size += typeof value === 'string' ? value.length + 2 : 1;
+    size += typeof value === 'string' ? Buffer.byteLength(value) + 2 : 1;
     if (typeof value === 'object' && value !== null) {
       const isList = Array.isArray(value);
       for (const key of Object.keys(value)) {
-        size += isList ? 1 : key.length + 4;
+        size += isList ? 1 : Buffer.byteLength(key) + 4;
         pending.push((value as JsonObject)[key]);
       }
     }

@@ -22,6 +22,8 @@ const EC_KEY = '1.2.840.10045.2.1';
 const RSA_KEY = '1.2.840.113549.1.1.1';
 const RSA_PSS = '1.2.840.113549.1.1.10';
 
+const DEFAULT_SALT_LENGTH = 20;
+
 const CURVES: Readonly<Record<string, Curve>> = {
   '1.2.840.10045.3.1.7': 'P-256',
   '1.3.132.0.34': 'P-384',
@@ -90,7 +92,7 @@ export function readPublicKeyInfo(info: Der): PublicKey {
   const [id, parameters] = required(info.children()[0]).children();
   const oid = required(id).oid();
   const bytes = subjectPublicKey(info);
-  if (oid === RSA_KEY) {
+  if (oid === RSA_KEY || oid === RSA_PSS) {
     const [modulus, exponent] = Der.read(bytes).children();
     return PublicKey.rsa(required(modulus).content(TAG.integer), required(exponent).content(TAG.integer));
   }
@@ -116,7 +118,12 @@ function signatureAlgorithm(identifier: Der, key: KeyKind): Algorithm {
       : key === 'RSA' && RSA_HASHES[name];
   if (!hash)
     throw new WebAuthnError('malformed', `signature algorithm ${name} is weak, unknown or not for a ${key} key`);
-  return pss ? { name, key, hash, pss } : { name, key, hash };
+  return pss ? { name, key, hash, pss, saltLength: pssSaltLength(required(parameters)) } : { name, key, hash };
+}
+
+function pssSaltLength(parameters: Der): number {
+  const stated = parameters.children().find(({ tag }) => tag === explicitTag(2));
+  return stated?.inner().integer() ?? DEFAULT_SALT_LENGTH;
 }
 
 function pssHash(parameters: Der): string | undefined {

@@ -3,10 +3,15 @@ import { WebAuthnError } from '../error.js';
 import type { PublicKeyCredentialRequestOptionsJSON } from '../parse/json-forms.js';
 import { type AuthenticationResponse, readAuthenticationResponse, readEnvelope } from '../parse/response.js';
 import { quote } from '../parse/text.js';
-import { readKnown, runAuthentication, type VerifiedAuthentication } from '../verify/authentication.js';
+import {
+  type ExpectedAuthentication,
+  readKnown,
+  runAuthentication,
+  type VerifiedAuthentication,
+} from '../verify/authentication.js';
 import type { Expectations } from '../verify/expected.js';
-import { type Challenges, fingerprint } from './challenges.js';
-import { checkUserId } from './credentials.js';
+import type { Challenges } from './challenges.js';
+import { checkUserId, listCredentials } from './credentials.js';
 import { DECOY_PUBLIC_KEY, decoyKeys } from './decoys.js';
 import { commitChange, reportingRefusal } from './events.js';
 import { requestOptions } from './options.js';
@@ -14,17 +19,21 @@ import { checkCeremonyExtensions, type FinishOptions, type StartOptions } from '
 import type { Settings } from './settings.js';
 import { checkMaySignIn } from './standing.js';
 import type { Store, StoredCredential } from './store.js';
+import { fingerprint } from './tokens.js';
 
 /** What `startAuthentication` takes. With neither `userId` nor `name`, any resident key may answer. */
 export interface StartAuthenticationOptions extends StartOptions {
   /** Whose keys may answer. */
-  userId?: string | undefined;
+  userId?: string | null | undefined;
   /**
    * The name that was typed, in the one form that you look names up by. Give it whether or not you found a `userId`:
    * where there is none, or the user has no keys, it selects decoy credentials, and nobody can sign in.
    */
   name?: string | undefined;
 }
+
+/** What `finishAuthentication` takes. */
+export type FinishAuthenticationOptions = FinishOptions & Pick<ExpectedAuthentication, 'otherFactorChecked'>;
 
 /** The result of `finishAuthentication`. The new counter is stored. */
 export interface FinishedAuthentication extends VerifiedAuthentication<StoredCredential> {
@@ -35,10 +44,11 @@ export interface FinishedAuthentication extends VerifiedAuthentication<StoredCre
 export async function startAuthentication(
   settings: Settings,
   challenges: Challenges,
-  decoySecret: () => Promise<string>,
-  { userId, name, binding, extensions }: StartAuthenticationOptions,
+  { userId: found, name, binding, extensions }: StartAuthenticationOptions,
 ): Promise<PublicKeyCredentialRequestOptionsJSON> {
   checkCeremonyExtensions(extensions);
+  // With a name, null is a lookup that found nobody. Alone it is a mistake, and must not let just anyone answer.
+  const userId = found === null && name !== undefined ? undefined : found;
   if (userId === undefined && name === undefined) {
     const challenge = await challenges.issue('authentication', binding, {});
     return requestOptions(settings, { challenge, keys: [], extensions });
@@ -46,8 +56,12 @@ export async function startAuthentication(
   if (userId !== undefined) checkUserId(userId, 'userId');
 
   // A known and an unknown name take the same steps, so that they take about the same time.
-  const real = await settings.store.listCredentials(userId ?? '');
-  const decoys = decoyKeys(await decoySecret(), name === undefined ? `id ${userId}` : `name ${name}`, settings.policy);
+  const real = await listCredentials(settings, userId ?? '');
+  const decoys = decoyKeys(
+    await settings.decoySecret(),
+    name === undefined ? `id ${userId}` : `name ${name}`,
+    settings.policy,
+  );
   const allowed = real.map(({ id }) => fingerprint(id));
   const challenge = await challenges.issue('authentication', binding, { userId, allowed });
   return requestOptions(settings, { challenge, keys: real.length > 0 ? real : decoys, extensions });
@@ -58,7 +72,7 @@ export function finishAuthentication(
   settings: Settings,
   challenges: Challenges,
   response: unknown,
-  options: FinishOptions,
+  options: FinishAuthenticationOptions,
 ): Promise<FinishedAuthentication> {
   return reportingRefusal(settings, 'authentication', options.context, async (attempt) => {
     const envelope = readEnvelope(response);
@@ -72,13 +86,13 @@ export function finishAuthentication(
     const parsed = readAuthenticationResponse(envelope);
     attempt.credentialId = parsed.id;
     const stored = await settings.store.findCredential(parsed.id);
-    if (!stored) return refuseAsDecoy(parsed, expected, unknownCredential(parsed.id));
+    if (stored?.rpId !== settings.id) return refuseAsDecoy(parsed, expected, unknownCredential(parsed.id));
     if (!notes.allowed) attempt.userId = stored.userId;
     const mismatch = findMismatch(parsed, stored, notes);
     if (mismatch) return refuseAsDecoy(parsed, expected, mismatch);
 
     const known = readKnown(stored, stored.userHandle);
-    const verified = runAuthentication({ response: parsed, expected, known }, stored);
+    const verified = runAuthentication({ response: parsed, expected, known }, stored, options);
 
     const { userId, id } = stored;
     const now = settings.now();

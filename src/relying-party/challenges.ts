@@ -1,34 +1,18 @@
-import { randomBytes } from 'node:crypto';
 import { WebAuthnError } from '../error.js';
-import { sha256 } from '../parse/bytes.js';
 import { quote } from '../parse/text.js';
 import type { Expectations } from '../verify/expected.js';
 import type { Settings } from './settings.js';
 import type { StoredChallenge } from './store.js';
+import { fingerprint, isToken, randomToken } from './tokens.js';
 
 const MIN_LIFETIME = 5 * 60_000;
 const SWEEP_INTERVAL = 60_000;
-const TOKEN = /^[\w-]{43}$/;
 
 /** What each kind of ceremony remembers between its two requests. */
 interface States {
   registration: { conditional: boolean; data: unknown };
   /** `allowed` holds the {@link fingerprint} of each key that may answer, and is absent where any may. */
   authentication: { userId?: string | undefined; allowed?: string[] };
-}
-
-/** 32 random bytes. */
-export function randomToken(): string {
-  return randomBytes(32).toString('base64url');
-}
-
-export function isToken(value: unknown): value is string {
-  return typeof value === 'string' && TOKEN.test(value);
-}
-
-/** Stands for a secret or a long id in storage. */
-export function fingerprint(value: string): string {
-  return sha256(value).toString('base64url');
 }
 
 /** Issues challenges, and spends each at its first use. */

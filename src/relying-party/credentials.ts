@@ -2,10 +2,12 @@ import { WebAuthnError } from '../error.js';
 import { printable, quote } from '../parse/text.js';
 import { type ChangeOptions, commitChange } from './events.js';
 import { cleanName } from './names.js';
+import { paged } from './paged.js';
 import type { Settings } from './settings.js';
 import type { Evidence, Store, StoredCredential } from './store.js';
 
 const MAX_CREDENTIALS = 32;
+const PAGE = 500;
 const MAX_USER_ID_LENGTH = 256;
 const CREDENTIAL_ID = /^[\w-]{1,1364}$/;
 
@@ -15,12 +17,26 @@ export function checkUserId(userId: unknown, name: string): asserts userId is st
   }
 }
 
+/** A user's keys for this RP ID. */
+export async function listCredentials({ store, id }: Settings, userId: string): Promise<StoredCredential[]> {
+  return (await store.listCredentials(userId)).filter(({ rpId }) => rpId === id);
+}
+
+/** Every key in a store, a page at a time. */
+export function allCredentials(store: Store): AsyncGenerator<StoredCredential> {
+  return paged((last) => store.scanCredentials(last?.id ?? '', PAGE));
+}
+
+export function credentialExists(): WebAuthnError {
+  return new WebAuthnError('credential-exists', 'this credential is already registered');
+}
+
 export async function addCredential(store: Store, credential: StoredCredential, evidence?: Evidence): Promise<void> {
   const outcome = await store.addCredential(credential, { limit: MAX_CREDENTIALS, evidence });
   if (outcome === 'full') {
     throw new WebAuthnError('too-many-credentials', `the user already has ${MAX_CREDENTIALS} keys, which is the limit`);
   }
-  if (outcome !== 'added') throw new WebAuthnError('credential-exists', 'this credential is already registered');
+  if (outcome !== 'added') throw credentialExists();
 }
 
 export async function renameCredential(

@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { createHmac, hkdfSync } from 'node:crypto';
+import { createHmac, hkdfSync, timingSafeEqual } from 'node:crypto';
 import { toBase64Url } from '../parse/bytes.js';
 import type { Policy } from '../verify/policy.js';
 
@@ -38,6 +38,7 @@ const BUILT_IN: readonly Look[] = [
   [32, ['internal']],
   [16, ['hybrid', 'internal']],
 ];
+const TAG_BYTES = 8;
 const COUNTS: readonly number[] = [1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 3];
 
 /** A sound ES256 key for unknown credentials to fail against, at the usual cost. Its point is the curve's generator. */
@@ -58,6 +59,16 @@ export function decoyKeys(secret: string, subject: string, policy: Policy): List
 
   return Array.from({ length: choose(COUNTS, 0) }, (_, index) => {
     const [idBytes, transports] = choose(looks[policy.attachment], index + 1);
-    return { id: toBase64Url(Buffer.from(hkdfSync('sha256', seed, '', `decoy ${index}`, idBytes))), transports };
+    const body = Buffer.from(hkdfSync('sha256', seed, '', `decoy ${index}`, idBytes - TAG_BYTES));
+    return { id: toBase64Url(Buffer.concat([body, tagOf(secret, body)])), transports };
   });
+}
+
+/** A decoy's id must be as impossible to enrol as a real key's, or trying would tell the two apart. */
+export function isDecoyId(secret: string, id: Buffer): boolean {
+  return id.length > TAG_BYTES && timingSafeEqual(id.subarray(-TAG_BYTES), tagOf(secret, id.subarray(0, -TAG_BYTES)));
+}
+
+function tagOf(secret: string, body: Buffer): Buffer {
+  return createHmac('sha256', secret).update('tag ').update(body).digest().subarray(0, TAG_BYTES);
 }

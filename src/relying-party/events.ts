@@ -40,6 +40,11 @@ export interface ChangeOptions {
   commit?: Commit | undefined;
 }
 
+/** An application's own refusal, from its `commit`. Events report it as they do a `WebAuthnError`. */
+export abstract class Veto extends Error {
+  abstract readonly code: string;
+}
+
 type Listener = ((event: RelyingPartyEvent) => void | Promise<void>) | undefined;
 
 async function emit(listener: Listener, event: RelyingPartyEvent): Promise<void> {
@@ -84,7 +89,7 @@ export async function reportingRefusal<T>(
   try {
     return await finish(attempt);
   } catch (error) {
-    if (error instanceof WebAuthnError) {
+    if (error instanceof WebAuthnError || error instanceof Veto) {
       const { code, message } = error;
       const type = code === 'counter-regressed' ? 'clone-suspected' : 'refused';
       await emit(onEvent, { type, at: new Date(now()), ...attempt, ceremony, code, message, context });

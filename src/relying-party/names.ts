@@ -19,6 +19,11 @@ export function cleanName(value: unknown, what: string): string {
   return name;
 }
 
+/** @internal A display name is optional, so a blank one is none. */
+export function cleanDisplayName(value: unknown): string | undefined {
+  return String(value ?? '').trim() === '' ? undefined : cleanName(value, 'the display name');
+}
+
 /**
  * One string for all the ways of typing a name: letter case, spacing, Unicode form and invisible characters make no
  * difference, and accents do. Keep it in a unique column beside the name.

@@ -22,7 +22,8 @@ export function creationOptions(
   user: { handle: string; name: string; displayName: string },
 ): PublicKeyCredentialCreationOptionsJSON {
   // Browsers throw on an input that belongs to the other ceremony.
-  const { appid: _, prf, largeBlob, ...others } = { ...policy.extensions, ...extensions };
+  const { appid: _, largeBlob, ...others } = policy.extensions ?? {};
+  const prf = extensions?.prf ?? others.prf;
   return {
     rp: { id, name },
     user: { id: user.handle, name: fitForKey(user.name), displayName: fitForKey(user.displayName) },
@@ -48,7 +49,9 @@ export function requestOptions(
   { id, policy }: Settings,
   { challenge, keys, extensions }: Ceremony,
 ): PublicKeyCredentialRequestOptionsJSON {
-  const { appid, prf, largeBlob: { read, write } = {} } = { ...policy.extensions, ...extensions };
+  const appid = policy.extensions?.appid;
+  const prf = extensions?.prf ?? policy.extensions?.prf;
+  const { read, write } = extensions?.largeBlob ?? policy.extensions?.largeBlob ?? {};
   return {
     challenge,
     timeout: policy.timeout,

@@ -4,13 +4,15 @@ import { readEnvelope, readRegistrationResponse } from '../parse/response.js';
 import { modelIdsOf } from '../trust/assessment.js';
 import { checkExtensionInputs } from '../verify/extensions.js';
 import { Registration, runRegistration, type VerifiedRegistration } from '../verify/registration.js';
-import { type Challenges, randomToken } from './challenges.js';
-import { addCredential, checkUserId } from './credentials.js';
+import type { Challenges } from './challenges.js';
+import { addCredential, checkUserId, credentialExists, listCredentials } from './credentials.js';
+import { isDecoyId } from './decoys.js';
 import { type ChangeOptions, commitChange, reportingRefusal } from './events.js';
-import { cleanName } from './names.js';
+import { cleanDisplayName, cleanName } from './names.js';
 import { creationOptions } from './options.js';
 import type { Settings } from './settings.js';
 import type { StoredCredential } from './store.js';
+import { randomToken } from './tokens.js';
 
 /** An account of yours. */
 export interface User {
@@ -67,9 +69,9 @@ export async function startRegistration(
   checkUserId(user?.id, 'user.id');
   checkCeremonyExtensions(extensions);
   const name = cleanName(user.name, 'the name');
-  const displayName = user.displayName ? cleanName(user.displayName, 'the display name') : name;
+  const displayName = cleanDisplayName(user.displayName) ?? name;
 
-  const keys = await settings.store.listCredentials(user.id);
+  const keys = await listCredentials(settings, user.id);
   const handle = (await settings.store.findUserHandle(user.id)) ?? randomToken();
   const notes = { conditional: conditional === true, data };
   const challenge = await challenges.issue('registration', binding, notes, { id: user.id, handle });
@@ -107,6 +109,7 @@ export function finishRegistration(
     const modelIds = registration.verifyAttestation().flatMap((each) => modelIdsOf(each, parsed.credential.aaguid));
     const credential: StoredCredential = {
       ...verified.credential,
+      rpId: settings.id,
       userId: user.id,
       userHandle: user.handle,
       label: '',
@@ -120,7 +123,10 @@ export function finishRegistration(
     };
     const { data } = notes;
     const change = { type: 'enrolled', at: new Date(now), userId: user.id, credentialId: credential.id, data } as const;
-    await commitChange(settings, change, options, (store) => addCredential(store, credential, evidence));
+    const isDecoy = isDecoyId(await settings.decoySecret(), parsed.credential.id);
+    await commitChange(settings, change, options, (store) =>
+      isDecoy ? Promise.reject(credentialExists()) : addCredential(store, credential, evidence),
+    );
     return { ...verified, userId: user.id, credential, data };
   });
 }

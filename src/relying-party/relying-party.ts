@@ -5,13 +5,14 @@ import type {
 import type { Model } from '../trust/entry.js';
 import type { Policy } from '../verify/policy.js';
 import {
+  type FinishAuthenticationOptions,
   type FinishedAuthentication,
   finishAuthentication,
   type StartAuthenticationOptions,
   startAuthentication,
 } from './authentication.js';
-import { Challenges, randomToken } from './challenges.js';
-import { checkUserId, removeCredential, renameCredential } from './credentials.js';
+import { Challenges } from './challenges.js';
+import { checkUserId, listCredentials, removeCredential, renameCredential } from './credentials.js';
 import type { ChangeOptions } from './events.js';
 import {
   type FinishedRegistration,
@@ -39,7 +40,7 @@ export interface RelyingParty {
   finishRegistration(response: unknown, options?: FinishOptions): Promise<FinishedRegistration>;
   startAuthentication(options?: StartAuthenticationOptions): Promise<PublicKeyCredentialRequestOptionsJSON>;
   /** Spends the challenge, verifies the response and stores the counter. Sign in the `userId` that it returns. */
-  finishAuthentication(response: unknown, options?: FinishOptions): Promise<FinishedAuthentication>;
+  finishAuthentication(response: unknown, options?: FinishAuthenticationOptions): Promise<FinishedAuthentication>;
 
   /** A user's keys, oldest first. */
   listCredentials(userId: string): Promise<StoredCredential[]>;
@@ -50,7 +51,7 @@ export interface RelyingParty {
   removeCredential(options: { userId: string; id: string } & ChangeOptions): Promise<void>;
   /** Removes a key at an operator's request, even the last one. */
   revokeCredential(options: { userId: string; id: string } & ChangeOptions): Promise<void>;
-  /** Removes a user's keys and unfinished registrations. Call it when you delete the account. */
+  /** Removes a user's keys and unfinished registrations. Call it when you delete the account, after you have. */
   removeUser(userId: string): Promise<void>;
 }
 
@@ -66,11 +67,6 @@ export function createRelyingParty(options: RelyingPartyOptions): RelyingParty {
   const settings = readSettings(options);
   const { id, name, origins, topOrigins, policy, store } = settings;
   const challenges = new Challenges(settings);
-  let secret: string | undefined;
-  const decoySecret = async (): Promise<string> => {
-    secret ??= await store.keepSecret(randomToken());
-    return secret;
-  };
 
   return {
     id,
@@ -80,11 +76,11 @@ export function createRelyingParty(options: RelyingPartyOptions): RelyingParty {
     policy,
     startRegistration: (start) => startRegistration(settings, challenges, start),
     finishRegistration: (response, finish = {}) => finishRegistration(settings, challenges, response, finish),
-    startAuthentication: (start = {}) => startAuthentication(settings, challenges, decoySecret, start),
+    startAuthentication: (start = {}) => startAuthentication(settings, challenges, start),
     finishAuthentication: (response, finish = {}) => finishAuthentication(settings, challenges, response, finish),
     async listCredentials(userId) {
       checkUserId(userId, 'userId');
-      return store.listCredentials(userId);
+      return listCredentials(settings, userId);
     },
     findModel: (credential) => findModel(credential, settings.trust()),
     renameCredential: (target) => renameCredential(settings, target),

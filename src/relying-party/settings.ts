@@ -8,6 +8,7 @@ import { type Policy, sealPolicy } from '../verify/policy.js';
 import { readTrust } from '../verify/registration.js';
 import type { RelyingPartyEvent } from './events.js';
 import type { Store } from './store.js';
+import { randomToken } from './tokens.js';
 
 /** What {@link createRelyingParty} takes. */
 export interface RelyingPartyOptions {
@@ -39,6 +40,8 @@ export interface Settings {
   store: Store;
   policy: Readonly<Policy>;
   trust(): TrustRules | undefined;
+  /** The same for every server on the store. */
+  decoySecret(): Promise<string>;
   onEvent: RelyingPartyOptions['onEvent'];
   now(): number;
 }
@@ -51,6 +54,9 @@ export function readSettings(options: RelyingPartyOptions): Settings {
   if (typeof store?.takeChallenge !== 'function') {
     throw new TypeError('store must be a Store, such as createMemoryStore() or await openSqliteStore(file)');
   }
+  for (const [option, value] of Object.entries({ onEvent, now })) {
+    if (value !== undefined && typeof value !== 'function') throw new TypeError(`${option} must be a function`);
+  }
   const id = normalizeRpId(options.id, 'the RP ID');
   const origins = [...new Set(normalizeOrigins(options.origins, 'origins'))];
   checkSite(id, origins);
@@ -58,6 +64,7 @@ export function readSettings(options: RelyingPartyOptions): Settings {
   checkPolicy(policy);
   const trust = trustSource(options.trust, policy);
   trust();
+  let secret: string | undefined;
   return {
     id,
     name,
@@ -66,6 +73,10 @@ export function readSettings(options: RelyingPartyOptions): Settings {
     store,
     policy,
     trust,
+    async decoySecret() {
+      secret ??= await store.keepSecret(randomToken());
+      return secret;
+    },
     onEvent,
     now: () => readInstant(now?.()),
   };
@@ -98,8 +109,9 @@ function checkSite(id: string, origins: readonly string[]): void {
       throw new TypeError(`browsers refuse WebAuthn over plain http, except on localhost; use https for ${origin}`);
     }
   }
-  // Others may be related origins, which the RP ID's own site vouches for.
-  if (urls.length > 0 && !urls.some(({ hostname }) => isWithin(hostname, id))) {
+  // Others may be related origins, which the RP ID's own site vouches for. A top-level domain is nobody's parent.
+  const covers = (host: string): boolean => (id.includes('.') || isLocalhost(id) ? isWithin(host, id) : host === id);
+  if (urls.length > 0 && !urls.some(({ hostname }) => covers(hostname))) {
     throw new TypeError(`the RP ID ${id} must be the host of one of the origins, or a parent domain of it`);
   }
 }

@@ -11,9 +11,8 @@ import { barringSignIn, checkNoAlarm, describeAlarm } from '../trust/decision.js
 import type { Model } from '../trust/entry.js';
 import { REVOKED, UNKNOWN_DEVICE } from '../trust/status.js';
 import { rulesOf, type Trust, type TrustRules } from '../trust/trust.js';
+import { allCredentials } from './credentials.js';
 import type { Evidence, Store, StoredCredential } from './store.js';
-
-const PAGE = 500;
 
 /** What {@link checkCredentials} found of one key. */
 export interface CredentialStanding {
@@ -43,20 +42,16 @@ export async function* checkCredentials(options: {
   const trust = rulesOf(options.trust);
   if (!trust) throw new TypeError('checkCredentials needs { store, trust }');
   const now = readInstant(options.now);
-  for (let after: string | undefined = ''; after !== undefined; ) {
-    const page: StoredCredential[] = await store.scanCredentials(after, PAGE);
-    for (const credential of page) {
-      const { alarms, doubt } = await reassess(store, credential, trust, now);
-      const alarm = alarms.find(({ status }) => status === REVOKED) ?? alarms[0];
-      const unalarmed = doubt === undefined ? 'trusted' : 'unanchored';
-      yield {
-        credential,
-        standing: alarm ? (alarm.status === REVOKED ? 'revoked' : 'compromised') : unalarmed,
-        reason: alarm ? describeAlarm(alarm) : doubt,
-        model: findModel(credential, trust),
-      };
-    }
-    after = page.at(-1)?.id;
+  for await (const credential of allCredentials(store)) {
+    const { alarms, doubt } = await reassess(store, credential, trust, now);
+    const alarm = alarms.find(({ status }) => status === REVOKED) ?? alarms[0];
+    const unalarmed = doubt === undefined ? 'trusted' : 'unanchored';
+    yield {
+      credential,
+      standing: alarm ? (alarm.status === REVOKED ? 'revoked' : 'compromised') : unalarmed,
+      reason: alarm ? describeAlarm(alarm) : doubt,
+      model: findModel(credential, trust),
+    };
   }
 }
 

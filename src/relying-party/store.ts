@@ -13,6 +13,8 @@ export interface StoredChallenge {
 
 /** A key and its owner. It is plain JSON. */
 export interface StoredCredential extends CredentialRecord {
+  /** The RP ID that it was enrolled for. No other relying party on the same store accepts it. */
+  rpId: string;
   userId: string;
   /** Random, and known to the key. */
   userHandle: string;

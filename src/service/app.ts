@@ -1,29 +1,68 @@
 import { Hono } from 'hono';
 import type { Logger } from 'pino';
+import * as v from 'valibot';
+import { checkRequestOrigin, readBody, readFields } from '../http/body.js';
 import { createHandler } from '../http/handler.js';
+import type { Call } from '../http/options.js';
 import { problemResponse } from '../http/problem.js';
+import type { RelyingPartyEvent } from '../relying-party/events.js';
 import { createRelyingParty } from '../relying-party/relying-party.js';
 import type { Database } from '../sql/database.js';
 import { checkVersion } from '../sql/migrate.js';
 import { SqlStore } from '../sql/store.js';
+import { findAccount } from './accounts.js';
+import { record } from './audit.js';
 import type { ServiceConfig } from './config.js';
+import { forwardAuthRoutes } from './forward-auth.js';
 import { serviceHooks, type Visit } from './hooks.js';
+import { requireInvitation } from './invitations.js';
+import type { Metrics } from './metrics.js';
 import { pageRoutes } from './pages/routes.js';
+import type { InvitationJSON } from './pages/settings.js';
+import { findSession, sessionCookie } from './sessions.js';
 
 export type App = (request: Request, visit: Visit) => Response | Promise<Response>;
 
+const NO_STORE = { 'cache-control': 'no-store' };
+const INVITATION_FIELDS = v.object({ invitation: v.string() });
+
 /** All of the service's routes. */
-export function createApp(database: Database, config: ServiceConfig, log: Logger): App {
-  const { rpId: id, rpName: name, origins, policy } = config;
+export function createApp(database: Database, config: ServiceConfig, log: Logger, metrics?: Metrics): App {
+  const { rpId: id, rpName: name, origins, policy, trust } = config;
   const onError = (error: unknown): void => log.error({ err: error }, 'request failed');
-  const rp = createRelyingParty({ id, name, origins, policy, store: new SqlStore(database) });
-  const handler = createHandler({ ...serviceHooks(database, rp, config), onError });
+
+  const onEvent = async (event: RelyingPartyEvent): Promise<void> => {
+    const { type, at, userId, credentialId, ceremony, code, message } = event;
+    const { address } = (event.context as Call<Visit>).context;
+    metrics?.countEvent(event);
+    log[type === 'clone-suspected' ? 'warn' : 'info']({ ceremony, code, userId, address }, type);
+    // A change is recorded in its own transaction, by the hooks. A refusal has none.
+    if (code === undefined) return;
+    const account = await findAccount(database, userId ?? '');
+    const detail = `${ceremony}: ${message}`;
+    await record(database, { type, at: at.getTime(), account, credentialId, code, detail, actor: address });
+  };
+
+  const rp = createRelyingParty({ id, name, origins, policy, trust, store: new SqlStore(database), onEvent });
+  const cookie = sessionCookie(config);
+  const handler = createHandler({ ...serviceHooks(database, config, onEvent), relyingParty: rp, onError });
 
   const app = new Hono<{ Bindings: Visit }>();
   app.route('/', pageRoutes(rp, config));
+  app.route(
+    '/',
+    forwardAuthRoutes(config, (request) => findSession(database, cookie.read(request))),
+  );
+  // A POST, so that the token stays out of access logs.
+  app.post('/webauthn/invitation', async (c) => {
+    checkRequestOrigin(c.req.raw, origins);
+    const { invitation } = readFields(INVITATION_FIELDS, await readBody(c.req.raw));
+    const { name, display_name: displayName, user_id } = await requireInvitation(database, invitation);
+    return c.json({ name, displayName, recovery: user_id !== null } satisfies InvitationJSON, 200, NO_STORE);
+  });
   app.get('/healthz', async (c) => {
     await checkVersion(database);
-    return c.json({ status: 'ok' }, 200, { 'cache-control': 'no-store' });
+    return c.json({ status: 'ok' }, 200, NO_STORE);
   });
   app.notFound((c) => handler(c.req.raw, c.env));
   app.onError((error) => problemResponse(error, onError));

@@ -1,3 +1,4 @@
+import type { TrustRules } from '../trust/trust.js';
 import type { Policy } from '../verify/policy.js';
 
 /** What an operator decides. Durations are milliseconds. */
@@ -5,7 +6,19 @@ export interface ServiceConfig {
   rpId: string;
   rpName: string;
   origins: readonly string[];
+  /** The first origin that a browser can open. */
+  home: string;
   policy: Partial<Policy>;
+  trust: (() => TrustRules) | undefined;
   signup: 'open' | 'invite';
   sessionLifetime: number;
+  auditRetention: number;
+  /** Besides `origins`, where a person may be sent after signing in. */
+  returnOrigins: readonly string[];
+  /** Shares the session cookie with the apps on this domain's other hosts. */
+  cookieDomain: string | undefined;
+  /** Requests a minute from one address; `Infinity` for no limit. */
+  rateLimit: number;
+  /** Addresses and CIDR ranges whose `X-Forwarded-For` is believed. */
+  trustedProxies: readonly string[];
 }

@@ -6,28 +6,54 @@ import type { User } from '../relying-party/registration.js';
 import type { Sql, Transaction } from '../sql/database.js';
 import { claimAccount, findAccountByName } from './accounts.js';
 import type { ServiceConfig } from './config.js';
+import { badInvitation, requireInvitation, voidInvitations } from './invitations.js';
 
-/** What a visitor's registration will do if it succeeds. Until then it reserves nothing. */
+/** What a visitor's registration will do if it succeeds. Until then it reserves and spends nothing. */
 export interface Admission {
   name: string;
   displayName: string;
+  /** The hash of the invitation's token. */
+  invitation?: string;
+  /** The account exists already. */
+  recovery?: boolean;
 }
 
 export async function screenApplicant(
   sql: Sql,
   signup: ServiceConfig['signup'],
-  { session, name, displayName }: Applicant,
+  { session, name, displayName, invitation: token }: Applicant,
 ): Promise<{ user: User; data?: Admission }> {
   if (session) return { user: session.user };
-  if (signup !== 'open' || name === undefined)
+  if (token !== undefined) {
+    // The invitation says whose account it is, whatever name came with it.
+    const invitation = await requireInvitation(sql, token);
+    const names = { name: invitation.name, displayName: invitation.display_name };
+    const data = { ...names, invitation: invitation.token_hash };
+    const id = invitation.user_id;
+    return id ? { user: { id, ...names }, data: { ...data, recovery: true } } : newAccount(sql, data);
+  }
+  if (signup !== 'open' || name === undefined) {
     throw new Refusal('invitation-required', 'signing up needs an invitation');
-  if (await findAccountByName(sql, name)) throw nameTaken();
-  const data = { name, displayName: displayName ?? name };
-  return { user: { id: randomUUID(), ...data }, data };
+  }
+  return newAccount(sql, { name, displayName: displayName ?? name });
+}
+
+async function newAccount(sql: Sql, data: Admission): Promise<{ user: User; data: Admission }> {
+  if (await findAccountByName(sql, data.name)) throw nameTaken();
+  return { user: { id: randomUUID(), name: data.name, displayName: data.displayName }, data };
 }
 
 export async function admit(tx: Transaction, userId: string, admission: Admission, now: number): Promise<void> {
-  if (!(await claimAccount(tx, { id: userId, ...admission }, now))) throw nameTaken();
+  const { name, displayName, invitation, recovery } = admission;
+  // Once one link has done its work, another for the same name could only be misused.
+  if (invitation && !(await voidInvitations(tx, name, now)).includes(invitation)) throw badInvitation();
+  if (!recovery && !(await claimAccount(tx, { id: userId, name, displayName }, now))) throw nameTaken();
+}
+
+/** How the audit trail says that a key came to be enrolled. */
+export function describeAdmission(admission: Admission | undefined): string {
+  if (!admission) return 'added while signed in';
+  return admission.recovery ? 'by recovery link' : admission.invitation ? 'by invitation' : 'by open sign-up';
 }
 
 function nameTaken(): Refusal {

@@ -1,16 +1,16 @@
 // The service's accounts and sessions, as `cerrojo/http` asks any app for them.
 import { WebAuthnError } from '../error.js';
-import { TokenCookie } from '../http/cookies.js';
 import type { Call, HandlerOptions } from '../http/options.js';
 import { Refusal } from '../http/problem.js';
-import type { Change, Commit } from '../relying-party/events.js';
-import type { RelyingParty } from '../relying-party/relying-party.js';
+import { notSignedIn } from '../http/session.js';
+import type { Change, Commit, RelyingPartyEvent } from '../relying-party/events.js';
 import type { Database, Transaction } from '../sql/database.js';
 import { SqlStore, withUserLocked } from '../sql/store.js';
 import { findAccount, findAccountByName } from './accounts.js';
+import { record } from './audit.js';
 import type { ServiceConfig } from './config.js';
-import { type Admission, admit, screenApplicant } from './enrolment.js';
-import { endKeySessions, endSession, findSession, startSession } from './sessions.js';
+import { type Admission, admit, describeAdmission, screenApplicant } from './enrolment.js';
+import { endKeySessions, endSession, findSession, sessionCookie, startSession } from './sessions.js';
 
 /** What the service knows of one request. */
 export interface Visit {
@@ -19,16 +19,12 @@ export interface Visit {
   token?: string;
 }
 
-export function sessionCookie(rp: RelyingParty): TokenCookie {
-  return new TokenCookie('cerrojo-session', rp.origins, { sameSite: 'Lax' });
-}
-
 export function serviceHooks(
   database: Database,
-  relyingParty: RelyingParty,
   config: ServiceConfig,
-): HandlerOptions<Visit> {
-  const cookie = sessionCookie(relyingParty);
+  onEvent: (event: RelyingPartyEvent) => Promise<void>,
+): Omit<HandlerOptions<Visit>, 'relyingParty'> {
+  const cookie = sessionCookie(config);
 
   /** A change to a key, with all that follows from it: all of it is stored, or none. */
   async function store(
@@ -47,9 +43,12 @@ export function serviceHooks(
     const signsIn = change.type === 'signed-in' || admission !== undefined;
     const presented = cookie.read(call.request);
     // Asked again under the lock, so that a key revoked a moment ago cannot leave another behind.
-    if (!signsIn && !(await findSession(tx, presented))) throw new Refusal('not-signed-in', 'nobody is signed in');
+    if (!signsIn && !(await findSession(tx, presented))) throw notSignedIn();
 
     await apply(new SqlStore(tx));
+    const { type, at, credentialId } = change;
+    const detail = type === 'enrolled' ? describeAdmission(admission) : undefined;
+    await record(tx, { type, at: at.getTime(), account, credentialId, detail, actor: call.context.address });
     if (change.type === 'removed') await endKeySessions(tx, change);
     if (signsIn) {
       await endSession(tx, presented);
@@ -58,10 +57,16 @@ export function serviceHooks(
   }
 
   return {
-    relyingParty,
     findUserId: async (name) => (await findAccountByName(database, name))?.id,
     getSession: ({ request }) => findSession(database, cookie.read(request)),
-    mayRegister: (applicant) => screenApplicant(database, config.signup, applicant),
+    mayRegister: (applicant, call) =>
+      screenApplicant(database, config.signup, applicant).catch(async (error: unknown) => {
+        if (error instanceof Refusal) {
+          const { code, message } = error;
+          await onEvent({ type: 'refused', at: new Date(), ceremony: 'registration', code, message, context: call });
+        }
+        throw error;
+      }),
     commit: (change, apply, call) => withUserLocked(database, change.userId, (tx) => store(tx, change, apply, call)),
     signIn(_, { request, context, setCookie }) {
       if (context.token) setCookie(cookie.write(request, context.token, Math.floor(config.sessionLifetime / 1000)));

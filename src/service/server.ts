@@ -1,8 +1,23 @@
 import { once } from 'node:events';
-import { createServer, type Server } from 'node:http';
+import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { getRequestListener } from '@hono/node-server';
 import { messageOf } from '../error.js';
+import { problemResponse, Refusal } from '../http/problem.js';
 import type { App } from './app.js';
+import { addressReader, networkOf } from './client-address.js';
+import type { ServiceConfig } from './config.js';
+import type { Metrics } from './metrics.js';
+import { RateLimiter } from './rate-limit.js';
+
+const SERVER_OPTIONS = {
+  requireHostHeader: false,
+  headersTimeout: 10_000,
+  requestTimeout: 15_000,
+  connectionsCheckingInterval: 1000,
+  // Longer than a load balancer's usual 60 s, so that it never reuses a connection just as we close it.
+  keepAliveTimeout: 65_000,
+};
+const DRAIN_LIMIT = 10_000;
 
 const LISTEN_FAULTS: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is already in use',
@@ -10,15 +25,34 @@ const LISTEN_FAULTS: Readonly<Record<string, string>> = {
   EADDRNOTAVAIL: 'this machine has no such address',
 };
 
-export function createAppServer(app: App): Server {
-  const listener = getRequestListener((request, { incoming }) =>
-    app(request, { address: incoming.socket.remoteAddress ?? '' }),
-  );
-  return createServer({ requireHostHeader: false }, (incoming, outgoing) => {
+export function createAppServer(app: App, config: ServiceConfig, metrics?: Metrics): Server {
+  const addressOf = addressReader(config.trustedProxies);
+  const limiter = Number.isFinite(config.rateLimit) ? new RateLimiter(config.rateLimit) : undefined;
+
+  const listener = getRequestListener((request, { incoming }) => {
+    const forwardedFor = incoming.headers['x-forwarded-for'] as string | undefined;
+    const address = addressOf(incoming.socket.remoteAddress ?? '', forwardedFor);
+    const wait = limiter && isLimited(incoming) ? limiter.take(networkOf(address), performance.now()) : 0;
+    if (wait === 0) return app(request, { address });
+    const refusal = new Refusal('rate-limited', `this address has made ${config.rateLimit} requests within a minute`);
+    return problemResponse(refusal, () => {}, { 'retry-after': String(wait) });
+  });
+
+  return createServer(SERVER_OPTIONS, (incoming, outgoing) => {
     // Proxies rewrite Host and clients forge it, so nothing here may depend on it.
     incoming.headers.host = 'localhost';
+    if (metrics) {
+      const start = performance.now();
+      const path = incoming.url?.split('?')[0] ?? '';
+      outgoing.once('finish', () => metrics.timeRequest(path, outgoing.statusCode, (performance.now() - start) / 1000));
+    }
     void listener(incoming, outgoing);
   });
+}
+
+/** What can write. Pages, health checks and a proxy's question about every request to an app are not counted. */
+function isLimited({ method, url }: Pick<IncomingMessage, 'method' | 'url'>): boolean {
+  return method !== 'GET' && method !== 'HEAD' && !/^\/webauthn\/forward-auth(\/redirect)?(\?|$)/.test(url ?? '');
 }
 
 export async function listen(server: Server, host: string, port: number): Promise<void> {
@@ -28,4 +62,14 @@ export async function listen(server: Server, host: string, port: number): Promis
     const fault = LISTEN_FAULTS[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
     throw new Error(`cannot listen on ${host}:${port}: ${fault}`, { cause });
   }
+}
+
+/** Takes no new connection, and gives the requests in flight ten seconds to finish. */
+export async function drain(server: Server): Promise<void> {
+  server.prependListener('request', (_, outgoing) => outgoing.setHeader('connection', 'close'));
+  const closing = setInterval(() => server.closeIdleConnections(), 50);
+  const limit = setTimeout(() => server.closeAllConnections(), DRAIN_LIMIT);
+  await once(server.close(), 'close');
+  clearInterval(closing);
+  clearTimeout(limit);
 }

@@ -1,10 +1,12 @@
+import { TokenCookie } from '../http/cookies.js';
 import type { Session } from '../http/options.js';
-import { fingerprint, randomToken } from '../relying-party/challenges.js';
 import type { Change } from '../relying-party/events.js';
+import { fingerprint, randomToken } from '../relying-party/tokens.js';
 import type { Sql } from '../sql/database.js';
 import { query } from '../sql/query.js';
 import { sweeper } from '../sql/sweep.js';
 import { inserter } from '../sql/tables.js';
+import type { ServiceConfig } from './config.js';
 
 const insert = inserter('cerrojo_sessions');
 const select = query((db, { hash, now }: { hash: string; now: number }) =>
@@ -26,6 +28,14 @@ export const sweepSessions = sweeper('cerrojo_sessions', 'token_hash', 'expires_
 export const endKeySessions = query((db, { userId, credentialId }: { userId: string; credentialId: string }) =>
   db.deleteFrom('cerrojo_sessions').where('user_id', '=', userId).where('credential_id', '=', credentialId),
 );
+
+export const endUserSessions = query((db, { userId }: { userId: string }) =>
+  db.deleteFrom('cerrojo_sessions').where('user_id', '=', userId),
+);
+
+export function sessionCookie({ origins, cookieDomain }: ServiceConfig): TokenCookie {
+  return new TokenCookie('cerrojo-session', origins, { sameSite: 'Lax', domain: cookieDomain });
+}
 
 /** Returns the cookie's value. The database keeps only its hash. */
 export async function startSession(sql: Sql, { userId, credentialId, at }: Change, lifetime: number): Promise<string> {

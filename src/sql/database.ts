@@ -39,3 +39,7 @@ export async function loadDriver<T>(name: string, load: () => Promise<T>): Promi
     throw new Error(`the database driver is not installed; run: npm install ${name}`, { cause });
   }
 }
+
+export function isPostgresUrl(location: string): boolean {
+  return /^postgres(ql)?:\/\//i.test(location);
+}

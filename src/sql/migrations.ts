@@ -33,6 +33,7 @@ const first: Migration = ({ schema }, dialect) => {
     schema
       .createTable('cerrojo_credentials')
       .addColumn('id', 'text', key)
+      .addColumn('rp_id', 'text', filled)
       .addColumn('user_id', 'text', filled)
       .addColumn('user_handle', 'text', filled)
       .addColumn('public_key', 'text', filled)

@@ -16,6 +16,7 @@ export interface Schema {
   };
   cerrojo_credentials: {
     id: string;
+    rp_id: string;
     user_id: string;
     user_handle: string;
     public_key: string;

@@ -1,4 +1,5 @@
 import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type Driver from 'better-sqlite3';
 import { messageOf } from '../error.js';
@@ -164,6 +165,7 @@ export async function openSqlite(file: string): Promise<Database> {
   let connection: Driver.Database | undefined;
   try {
     if (file !== ':memory:') prepareFile(file);
+    checkDriverVersion();
     connection = new Connection(file, { timeout: 0 });
     const database = new SqliteDatabase(connection);
     await checkVersion(database);
@@ -175,6 +177,15 @@ export async function openSqlite(file: string): Promise<Database> {
   } catch (cause) {
     connection?.close();
     throw new Error(`cannot open the database ${file}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+/** On an older Node.js, version 13 installs with a mere warning and then crashes the process. */
+function checkDriverVersion(): void {
+  if (Number.parseInt(process.versions.node, 10) >= 22) return;
+  const { version } = createRequire(import.meta.url)('better-sqlite3/package.json');
+  if (Number.parseInt(version, 10) >= 13) {
+    throw new Error(`better-sqlite3 ${version} needs Node.js 22; run: npm install better-sqlite3@12`);
   }
 }
 

@@ -204,6 +204,7 @@ function toRow(credential: StoredCredential): CredentialRow {
   const { attestation } = credential;
   return {
     id: credential.id,
+    rp_id: credential.rpId,
     user_id: credential.userId,
     user_handle: credential.userHandle,
     public_key: credential.publicKey,
@@ -227,6 +228,7 @@ function toRow(credential: StoredCredential): CredentialRow {
 function fromRow(row: CredentialRow): StoredCredential {
   return {
     id: row.id,
+    rpId: row.rp_id,
     userId: row.user_id,
     userHandle: row.user_handle,
     publicKey: row.public_key,

@@ -5,41 +5,81 @@ import type { Schema } from './schema.js';
 
 export type Row<Table extends keyof Schema> = Insertable<Schema[Table]>;
 
+/** A question mark allows null. */
+export type ColumnKind = 'text' | 'text?' | 'integer' | 'integer?';
+
 /** The columns that a row is written with, for each table that takes whole rows. */
 export const COLUMNS = {
-  cerrojo_secrets: ['name', 'value'],
-  cerrojo_challenges: ['challenge', 'expires_at', 'user_id', 'user_handle', 'state'],
-  cerrojo_accounts: ['id', 'name', 'folded_name', 'display_name', 'disabled', 'created_at'],
-  cerrojo_credentials: [
-    'id',
-    'user_id',
-    'user_handle',
-    'public_key',
-    'algorithm',
-    'sign_count',
-    'transports',
-    'aaguid',
-    'backup_eligible',
-    'backed_up',
-    'uv_initialized',
-    'label',
-    'created_at',
-    'last_used_at',
-    'attestation_format',
-    'attestation_type',
-    'attestation_trusted',
-    'model_ids',
-  ],
-  cerrojo_evidence: ['credential_id', 'attestation_object', 'client_data_json'],
-  cerrojo_sessions: ['token_hash', 'user_id', 'credential_id', 'signed_in_at', 'expires_at'],
-  cerrojo_invitations: ['token_hash', 'name', 'folded_name', 'display_name', 'user_id', 'expires_at'],
-  cerrojo_audit: ['at', 'type', 'user_id', 'name', 'folded_name', 'credential_id', 'code', 'detail', 'actor'],
-} as const satisfies { [Table in keyof Schema]?: readonly (keyof Schema[Table])[] };
+  cerrojo_secrets: { name: 'text', value: 'text' },
+  cerrojo_challenges: {
+    challenge: 'text',
+    expires_at: 'integer',
+    user_id: 'text?',
+    user_handle: 'text?',
+    state: 'text',
+  },
+  cerrojo_accounts: {
+    id: 'text',
+    name: 'text',
+    folded_name: 'text',
+    display_name: 'text',
+    disabled: 'integer',
+    created_at: 'integer',
+  },
+  cerrojo_credentials: {
+    id: 'text',
+    rp_id: 'text',
+    user_id: 'text',
+    user_handle: 'text',
+    public_key: 'text',
+    algorithm: 'integer',
+    sign_count: 'integer',
+    transports: 'text',
+    aaguid: 'text',
+    backup_eligible: 'integer',
+    backed_up: 'integer',
+    uv_initialized: 'integer',
+    label: 'text',
+    created_at: 'integer',
+    last_used_at: 'integer?',
+    attestation_format: 'text',
+    attestation_type: 'text',
+    attestation_trusted: 'integer',
+    model_ids: 'text',
+  },
+  cerrojo_evidence: { credential_id: 'text', attestation_object: 'text', client_data_json: 'text' },
+  cerrojo_sessions: {
+    token_hash: 'text',
+    user_id: 'text',
+    credential_id: 'text',
+    signed_in_at: 'integer',
+    expires_at: 'integer',
+  },
+  cerrojo_invitations: {
+    token_hash: 'text',
+    name: 'text',
+    folded_name: 'text',
+    display_name: 'text',
+    user_id: 'text?',
+    expires_at: 'integer',
+  },
+  cerrojo_audit: {
+    at: 'integer',
+    type: 'text',
+    user_id: 'text?',
+    name: 'text?',
+    folded_name: 'text?',
+    credential_id: 'text?',
+    code: 'text?',
+    detail: 'text?',
+    actor: 'text?',
+  },
+} as const satisfies { [Table in keyof Schema]?: { [Column in keyof Row<Table>]: ColumnKind } };
 
 type Table = keyof typeof COLUMNS;
 
 function valuesOf<T extends Table>(table: T, row: Row<T>): InsertObject<Schema, T> {
-  const entries = COLUMNS[table].map((column) => [column, (row as Record<string, unknown>)[column]]);
+  const entries = Object.keys(COLUMNS[table]).map((column) => [column, (row as Record<string, unknown>)[column]]);
   return Object.fromEntries(entries);
 }
 

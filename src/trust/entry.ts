@@ -69,6 +69,10 @@ export class Entry {
     return this.#roots;
   }
 
+  get newestReportAt(): number {
+    return this.#inEffect(this.#readAt).at(-1)?.since ?? 0;
+  }
+
   alarm(device: Device, now: number): string | undefined {
     return findAlarm(this.#inEffect(now), device);
   }

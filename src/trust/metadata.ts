@@ -41,8 +41,10 @@ export class MetadataIndex implements Metadata {
   readonly size: number;
   /** From the signer to its root. */
   readonly path: readonly Certificate[];
+  readonly staleAt: number;
+  /** A BLOB bears no date of its own, but it is no older than this. */
+  readonly newestReportAt: number;
   readonly #byId = new Map<string, Entry[]>();
-  readonly #staleAt: number;
   #warned = false;
 
   constructor({ no, nextUpdate, entries }: JsonObject, path: readonly Certificate[], now: number) {
@@ -52,17 +54,18 @@ export class MetadataIndex implements Metadata {
     if (!Array.isArray(entries)) throw new WebAuthnError('bad-metadata', 'it has no list of entries');
     this.no = no;
     this.nextUpdate = /^\d{4}-\d\d-\d\d/.exec(typeof nextUpdate === 'string' ? nextUpdate : '')?.[0];
-    this.#staleAt = Date.parse(this.nextUpdate ?? '') + DAY;
+    this.staleAt = Date.parse(this.nextUpdate ?? '') + DAY;
     this.path = path;
     const readable = entries.filter(isObject).map((entry) => new Entry(entry, now));
     this.size = readable.length;
+    this.newestReportAt = readable.reduce((newest, entry) => Math.max(newest, entry.newestReportAt), 0);
     for (const entry of readable) {
       for (const id of entry.ids) this.#byId.set(id, [...this.entries(id), entry]);
     }
   }
 
   isStale(now?: Date): boolean {
-    return readInstant(now) >= this.#staleAt;
+    return readInstant(now) >= this.staleAt;
   }
 
   find(id: string): Model | undefined {

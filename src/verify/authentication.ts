@@ -34,6 +34,11 @@ export interface ExpectedAuthentication<Credential extends KnownCredential = Cre
   credential: Credential;
   /** The owner's user handle. A different one in the response is refused. */
   userHandle?: string | undefined;
+  /**
+   * You have checked another factor, so a PIN that was set after enrolment may turn `uvInitialized` on.
+   * Otherwise it stays off, since whoever finds a key without a PIN can set one.
+   */
+  otherFactorChecked?: boolean | undefined;
   /** With metadata in it, a credential whose `aaguid` is revoked or compromised is refused. */
   trust?: Trust | undefined;
 }
@@ -94,7 +99,7 @@ export function verifyAuthentication<Credential extends KnownCredential>(
   const trust = rulesOf(expected.trust);
   if (trust && typeof credential.aaguid !== 'string') throw new TypeError("with trust, give the credential's aaguid");
   const parsed = readAuthenticationResponse(readEnvelope(response));
-  const verified = runAuthentication({ response: parsed, expected: expectations, known }, credential);
+  const verified = runAuthentication({ response: parsed, expected: expectations, known }, credential, expected);
   if (trust) checkNoAlarm(barringSignIn(findAlarms([String(credential.aaguid)], UNKNOWN_DEVICE, trust, Date.now())));
   return verified;
 }
@@ -103,6 +108,7 @@ export function verifyAuthentication<Credential extends KnownCredential>(
 export function runAuthentication<Credential extends KnownCredential>(
   authentication: Authentication,
   credential: Credential,
+  { otherFactorChecked }: { otherFactorChecked?: boolean | undefined } = {},
 ): VerifiedAuthentication<Credential> {
   for (const check of Object.values(AUTHENTICATION_CHECKS)) check(authentication);
 
@@ -114,7 +120,7 @@ export function runAuthentication<Credential extends KnownCredential>(
       signCount: authData.signCount,
       backupEligible: isBackupEligible(authentication),
       backedUp,
-      uvInitialized: credential.uvInitialized === true || userVerified,
+      uvInitialized: Boolean(credential.uvInitialized) || (userVerified && otherFactorChecked === true),
     },
     userVerified,
     extensions: readExtensionOutputs(clientExtensions, authData.extensions),

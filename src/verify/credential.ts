@@ -14,7 +14,7 @@ export interface CredentialRecord {
   aaguid: string;
   backupEligible: boolean;
   backedUp: boolean;
-  /** Whether the key has ever checked a PIN or fingerprint for this credential. */
+  /** Whether the key's PIN or fingerprint is known to be its owner's, as it is when checked at enrolment. */
   uvInitialized: boolean;
 }
 

@@ -3,7 +3,8 @@ import { quote } from '../parse/text.js';
 // Responses are matched exactly. It is the configuration that is brought into the form that browsers send.
 
 const PLAIN_HOST = /^[a-z0-9.-]+$/;
-const APP_ORIGIN = /^(?!https?:)[a-z][a-z+.-]*:(?!\d+\/?$)\S+$/i;
+// Neither a misspelt "https://" nor a host and port without one.
+const APP_ORIGIN = /^(?!h[tps]*:)[a-z][a-z+.-]*:(?!\d+(\/|$))\S+$/i;
 
 export function isWebOrigin(origin: string): boolean {
   return /^https?:\/\//i.test(origin);

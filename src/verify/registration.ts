@@ -112,7 +112,7 @@ export const REGISTRATION_CHECKS = {
   'synced-key': ({ response, expected }) => checkSyncedKey(response.authData.flags.backupEligible, expected.policy),
   attachment: ({ response, expected }) => checkAttachment(response.attachment, expected.policy),
   algorithm: ({ response, expected }) => checkAlgorithm(response.credential.algorithm, expected.policy),
-  'public-key': ({ key }) => key.import(),
+  'public-key': ({ key }) => key.validate(),
   format: ({ response, expected }) => checkFormat(response.format, expected.policy),
   attestation: (registration) => checkInnerFormats(registration.verifyAttestation(), registration.expected.policy),
   status: (registration) => registration.withTrust(({ alarms }) => checkNoAlarm(alarms)),

@@ -148,7 +148,7 @@ describe('attestation with a certificate', () => {
     expectBad(() => withLeaf({ extensions: [{ oid: OID.aaguid, value: aaguidBytes(AAGUID) }] }), 'the DER');
   });
 
-  test.fails('refuses a critical firmware version', () => {
+  test('refuses a critical firmware version', () => {
     const extensions = [{ oid: OID.firmwareVersion, critical: true, value: der.integer(42) }];
     expectBad(() => withLeaf({ extensions }), 'must not be critical');
   });

@@ -132,7 +132,7 @@ describe('values', () => {
     ['20250102030405.5Z', TAG.generalizedTime],
   ])('refuses the time %s under tag %i', (text, tag) => expectMalformed(() => timeOf(tag, text), 'an invalid time'));
 
-  test.fails('refuses a day that its month does not have', () => {
+  test('refuses a day that its month does not have', () => {
     expectMalformed(() => timeOf(TAG.utcTime, '250230000000Z'), 'an invalid time');
   });
 });

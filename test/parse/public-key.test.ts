@@ -78,7 +78,7 @@ describe('keys that are one string of bytes', () => {
   });
 
   // A point is its y, little-endian.
-  test.fails.each([
+  test.each([
     ['Ed25519', 'the neutral point', `01${'00'.repeat(31)}`],
     ['Ed25519', 'the neutral point as p + 1', `ee${'ff'.repeat(30)}7f`],
     ['Ed25519', 'order 2', `ec${'ff'.repeat(30)}7f`],
@@ -86,14 +86,14 @@ describe('keys that are one string of bytes', () => {
     ['Ed25519', 'order 8', '26e8958fc2b227b045c3f489f2ef98f0d5dfac05d3c63339b13802886d53fc05'],
     ['Ed448', 'order 4', '00'.repeat(57)],
   ])('refuses an %s key of small order, for which anyone can sign: %s', (kind, _, point) => {
-    expectMalformed(() => PublicKey.raw(kind, hex(point)).import(), kind);
+    expectMalformed(() => PublicKey.raw(kind, hex(point)).validate(), kind);
   });
 
-  test.fails.each([
+  test.each([
     ['Ed25519', `02${'00'.repeat(31)}`],
     ['Ed448', `02${'00'.repeat(56)}`],
   ])('refuses a point that is not on %s', (kind, point) => {
-    expectMalformed(() => PublicKey.raw(kind, hex(point)).import(), kind);
+    expectMalformed(() => PublicKey.raw(kind, hex(point)).validate(), kind);
   });
 });
 

@@ -86,7 +86,7 @@ describe('size', () => {
     expect(refusal(() => readEnvelope({ ...json, filler: 'a'.repeat(room + 1) }))).toBe(TOO_LARGE);
   });
 
-  test.fails('the limit is in bytes, not characters', () => {
+  test('the limit is in bytes, not characters', () => {
     expect(refusal(() => readEnvelope({ ...SIGN_IN, filler: '鍵'.repeat(30_000) }))).toBe(TOO_LARGE);
   });
 

@@ -56,7 +56,7 @@ describe('a signed body', () => {
     expectMalformed(() => check(bytes, 'RSA'), message);
   });
 
-  test.fails('verifies with the length of salt that its PSS parameters declare', () => {
+  test('verifies with the length of salt that its PSS parameters declare', () => {
     const hash = der.sequence(der.oid('2.16.840.1.101.3.4.2.1'), der.nothing());
     const mask = der.sequence(der.oid('1.2.840.113549.1.1.8'), hash);
     const parameters = der.sequence(der.explicit(0, hash), der.explicit(1, mask), der.explicit(2, der.integer(222)));

@@ -75,7 +75,7 @@ describe('a sign-in by name', () => {
     expect(await lateMistake(createParty().rp.startAuthentication({ userId }))).toContain('userId must be a string of');
   });
 
-  test.fails('refuses a key that was enrolled for another RP ID in the same store', async () => {
+  test('refuses a key that was enrolled for another RP ID in the same store', async () => {
     const { store, signIn } = createParty();
     const origin = 'https://other.example';
     const { key, id } = await createParty({ store, id: 'other.example', origins: [origin] }).enrol(ANA, newKey(), {
@@ -155,7 +155,7 @@ describe('the stored state', () => {
     expect(await rp.listCredentials(ANA.id)).toMatchObject([{ backupEligible: true, backedUp: false }]);
   });
 
-  test.fails('does not take a PIN that was set after enrolment for a second factor', async () => {
+  test('does not take a PIN that was set after enrolment for a second factor', async () => {
     const { store, enrol } = createParty({ policy: { userVerification: 'preferred' } });
     const { key } = await enrol(ANA, newKey(), { fault: 'user-not-verified' });
     await rejection(createParty({ store }).signIn(key));

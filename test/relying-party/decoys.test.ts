@@ -52,7 +52,7 @@ describe('decoys', () => {
     expect(keep.mock.calls).toEqual([[expect.stringMatching(/^[\w-]{43}$/)]]);
   });
 
-  test.fails('cannot be told from real keys by trying to enrol their ids', async () => {
+  test('cannot be told from real keys by trying to enrol their ids', async () => {
     const party = createParty();
     const real = await party.enrol();
     const [decoy] = await listed(party, { name: 'nobody' });

@@ -158,7 +158,7 @@ describe('extensions', () => {
     },
   );
 
-  test.fails.each([undefined, { read: true }])(
+  test.each([undefined, { read: true }])(
     'that the policy requires are still asked for where the ceremony gives largeBlob %j',
     async (largeBlob) => {
       const extensions = { largeBlob: { support: 'required' } };

@@ -30,6 +30,7 @@ describe('a finished registration', () => {
         backedUp: false,
         uvInitialized: true,
         userId: ANA.id,
+        rpId: 'portal.example',
         userHandle: options.user.id,
         label: '',
         createdAt: START + 5,
@@ -188,7 +189,7 @@ describe('the user', () => {
     expect(await rejection(start(user))).toBe(answer);
   });
 
-  test.fails('may have a blank display name, as over HTTP', async () => {
+  test('may have a blank display name, as over HTTP', async () => {
     expect((await start({ displayName: ' ' })).user.displayName).toBe('ana');
   });
 

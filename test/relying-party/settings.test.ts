@@ -86,7 +86,7 @@ describe('settings', () => {
     );
   });
 
-  test.fails.each([
+  test.each([
     ['now', new Date(0)],
     ['onEvent', {}],
   ])('may not give %s as anything but a function', (name, value) => {

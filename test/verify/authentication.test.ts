@@ -17,7 +17,7 @@ describe('a sound sign-in', () => {
     const key = bareKey();
     const credential = Object.freeze({ ...key.record, signCount: 3, nickname: 'blue' });
     expect(verifyAuthentication(key.authenticate({ signCount: 9 }), expecting({ credential }))).toEqual({
-      credential: { ...credential, signCount: 9, backupEligible: false, backedUp: false, uvInitialized: true },
+      credential: { ...credential, signCount: 9, backupEligible: false, backedUp: false, uvInitialized: false },
       userVerified: true,
       extensions: {},
     });
@@ -195,4 +195,19 @@ describe('the stored record', () => {
     const publicKey = Buffer.from('a1033863', 'hex').toString('base64url');
     expect(verdict({}, { publicKey })).toBe('algorithm-not-allowed: cerrojo does not know algorithm -100');
   });
+});
+
+test.each([
+  [{ uvInitialized: false }, UP | UV, undefined, false],
+  [{ uvInitialized: false }, UP | UV, true, true],
+  [{ uvInitialized: false }, UP, true, false],
+  [{ uvInitialized: true }, UP, undefined, true],
+])('uvInitialized turns on only with a PIN and another factor: %j, flags %i, %s', (known, flags, checked, after) => {
+  const key = bareKey();
+  const changes = { credential: { ...key.record, ...known }, policy: { userVerification: 'preferred' } };
+  const result = verifyAuthentication(
+    key.authenticate({ flags }),
+    expecting({ ...changes, otherFactorChecked: checked }),
+  );
+  expect(result.credential.uvInitialized).toBe(after);
 });

@@ -8,7 +8,7 @@ export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
 }
 
 /** Shows one view and hides the others. Focus follows, so that a keyboard or screen reader does not lose its place. */
-export function showView(name: 'sign-in' | 'account' | 'elsewhere'): void {
+export function showView(name: 'sign-in' | 'invitation' | 'account' | 'elsewhere'): void {
   const view = byId(`${name}-view`);
   const first = !document.querySelector('main > section:not([hidden])');
   if (!view.hidden) return;
@@ -16,6 +16,21 @@ export function showView(name: 'sign-in' | 'account' | 'elsewhere'): void {
   const heading = view.querySelector('h1');
   document.title = `${heading?.textContent} · ${byId('site-name').textContent}`;
   if (!first) heading?.focus();
+}
+
+/** A text with a name in the place of its "{}". */
+export function naming(text: string, name: string): string {
+  return text.replace('{}', () => name);
+}
+
+/** Shows a dialog, and says whether the person agreed. */
+export function ask(id: 'rename' | 'remove'): Promise<boolean> {
+  const dialog = byId<HTMLDialogElement>(id);
+  dialog.returnValue = '';
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.onclose = () => resolve(dialog.returnValue === 'yes');
+  });
 }
 
 /** Replaces the page's one notice, which screen readers announce. */

@@ -21,6 +21,7 @@ const keyIcon = html`<svg class="icon" viewBox="0 0 48 48" aria-hidden="true" fo
 export function renderPage({ siteName, openSignup, script, style, settings }: Page): Html {
   const { language, texts } = settings;
   const other = language === 'es' ? 'en' : 'es';
+  const query = new URLSearchParams({ lang: other, ...(settings.returnTo && { return: settings.returnTo }) });
   return html`<!doctype html>
 <html lang="${language}">
 <head>
@@ -35,13 +36,14 @@ export function renderPage({ siteName, openSignup, script, style, settings }: Pa
 <body data-settings="${JSON.stringify(settings)}">
   <header>
     <p class="site">${keyIcon}<span id="site-name">${siteName}</span></p>
-    <a id="language" href="?lang=${other}" lang="${other}" hreflang="${other}">${texts.otherLanguage}</a>
+    <a id="language" href="?${query}" lang="${other}" hreflang="${other}">${texts.otherLanguage}</a>
   </header>
   <main>
     <noscript><p class="notice problem">${texts.noScript}</p></noscript>
     <div id="status" class="notice" role="status"></div>
     <div id="alert" class="notice problem" role="alert"></div>
-    ${signInView(texts, settings.resident, openSignup)} ${accountView(texts)} ${elsewhereView(texts)}
+    ${signInView(texts, settings.resident, openSignup)} ${invitationView(texts)} ${accountView(texts)}
+    ${elsewhereView(texts)}
   </main>
   <footer><p>${texts.footer}</p></footer>
   ${dialogs(texts)}
@@ -68,14 +70,27 @@ function signInView(texts: Texts, resident: boolean, openSignup: boolean): Html 
 </section>`;
 }
 
+function invitationView(texts: Texts): Html {
+  return html`<section id="invitation-view" class="card" hidden>
+  <h1 id="invitation-title" tabindex="-1"></h1>
+  <p id="invitation-lead" class="lead"></p>
+  <p class="who"><span>${texts.account} <strong><bdi id="invited"></bdi></strong></span></p>
+  <button id="accept" class="primary wide" type="button">${texts.enrol}</button>
+  <div class="aside"><p>${texts.notYou}</p></div>
+</section>`;
+}
+
 function accountView(texts: Texts): Html {
   return html`<section id="account-view" class="card" hidden>
   <div class="who">
     <p>${texts.signedInAs} <strong><bdi id="user"></bdi></strong></p>
     <button id="sign-out" type="button">${texts.signOut}</button>
   </div>
-  <h1 tabindex="-1">${texts.accountTitle}</h1>
+  <a id="continue" class="button primary wide" href="/" hidden></a>
+  <h1 id="account-title" tabindex="-1">${texts.accountTitle}</h1>
   <ul id="keys"></ul>
+  <p id="spare" class="notice advice" hidden>${texts.spare}</p>
+  <button id="add" class="wide" type="button">${texts.add}</button>
   <template id="key">
     <li>
       <div class="picture">${keyIcon}</div>
@@ -89,6 +104,10 @@ function accountView(texts: Texts): Html {
         <dt>${texts.added}</dt><dd data-field="added"></dd>
         <dt>${texts.lastUsed}</dt><dd data-field="used"></dd>
       </dl>
+      <div class="actions">
+        <button data-field="rename" type="button"></button>
+        <button data-field="remove" class="danger" type="button"></button>
+      </div>
     </li>
   </template>
 </section>`;
@@ -108,5 +127,25 @@ function dialogs(texts: Texts): Html {
   <h2 id="wait-title">${texts.waitTitle}</h2>
   <p id="wait-lead" aria-live="polite"></p>
   <form method="dialog"><button class="wide">${texts.cancel}</button></form>
+</dialog>
+<dialog id="rename" aria-labelledby="rename-title">
+  <h2 id="rename-title">${texts.renameTitle}</h2>
+  <form method="dialog">
+    <label for="label">${texts.label}</label>
+    <p id="label-hint" class="hint">${texts.labelHint}</p>
+    <input id="label" type="text" maxlength="256" pattern=".*\\S.*" required autocomplete="off" aria-describedby="label-hint">
+    <div class="actions">
+      <button class="primary" value="yes">${texts.save}</button>
+      <button formnovalidate>${texts.cancel}</button>
+    </div>
+  </form>
+</dialog>
+<dialog id="remove" aria-labelledby="remove-title" aria-describedby="remove-lead">
+  <h2 id="remove-title"></h2>
+  <p id="remove-lead">${texts.removeLead}</p>
+  <form method="dialog" class="actions">
+    <button class="danger" value="yes">${texts.removeConfirm}</button>
+    <button autofocus>${texts.cancel}</button>
+  </form>
 </dialog>`;
 }

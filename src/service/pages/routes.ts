@@ -7,6 +7,7 @@ import { sha256 } from '../../parse/bytes.js';
 import type { RelyingParty } from '../../relying-party/relying-party.js';
 import { isWebOrigin } from '../../verify/origins.js';
 import type { ServiceConfig } from '../config.js';
+import { allowedReturn } from '../return-address.js';
 import { renderPage } from './document.js';
 import { asLanguage, negotiateLanguage } from './language.js';
 import { TEXTS } from './texts.js';
@@ -51,6 +52,7 @@ export function pageRoutes(rp: RelyingParty, config: ServiceConfig): Hono {
       texts: TEXTS[language],
       origins: rp.origins.filter(isWebOrigin),
       resident: rp.policy.residentKey === 'required',
+      returnTo: allowedReturn(c.req.query('return'), config),
     };
     const page = renderPage({ siteName: rp.name, openSignup: config.signup === 'open', script, style, settings });
     return c.html(page, 200, { ...PAGE_HEADERS, 'content-language': language });

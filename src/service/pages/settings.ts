@@ -9,4 +9,13 @@ export interface PageSettings {
   origins: readonly string[];
   /** Keys remember their account, so a name is optional. */
   resident: boolean;
+  /** Where to go after signing in. The server has checked it against its origins. */
+  returnTo: string | undefined;
+}
+
+/** The answer to `POST /webauthn/invitation`. */
+export interface InvitationJSON {
+  name: string;
+  displayName: string;
+  recovery: boolean;
 }

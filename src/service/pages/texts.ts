@@ -1,6 +1,7 @@
 import type { Language } from './language.js';
 
 // What the pages say. What they say of an error is in browser/messages.ts, for other people's pages too.
+// "{}" stands for a name.
 
 const en = {
   otherLanguage: 'Español',
@@ -17,6 +18,15 @@ const en = {
   signUp: 'Create account',
   inviteOnly: 'First time here? Open the invitation link that you were sent.',
   lost: 'Lost your key? Use your spare, or ask this site’s support for a recovery link.',
+
+  invitationTitle: 'Set up your account',
+  invitationLead: 'You have been invited. Enrol your security key, and use it to sign in from now on.',
+  recoveryTitle: 'Recover your account',
+  recoveryLead: 'Enrol a new security key to get back in. Then remove the keys that you no longer have.',
+  account: 'Account',
+  enrol: 'Enrol my key',
+  notYou: 'Not your account? Close this page, and tell whoever sent you the link. It works only once.',
+  recovered: 'Your new key is enrolled. Now remove the keys that you no longer have.',
 
   elsewhereTitle: 'Continue at the right address',
   elsewhereLead: 'Security keys for this site work only at this address:',
@@ -41,6 +51,27 @@ const en = {
   added: 'Added',
   lastUsed: 'Last used',
   never: 'Not yet',
+  unknownModel: 'Not identified',
+  claimedModel: '{} (as the key describes itself)',
+  continueTo: 'Continue to {}',
+
+  spare: 'You have only one key. Add a spare and keep it somewhere safe, so that losing one does not lock you out.',
+  add: 'Add a key',
+  addLead: 'Use the new key, not one that you have already enrolled. Enter its PIN, and touch it if it blinks.',
+  confirmLead: 'First confirm that it is you, with a key that you have already enrolled.',
+  confirmed: 'Confirmed. Now have the new key ready, and choose “Add a key” again.',
+  rename: 'Rename',
+  renameTitle: 'Rename this key',
+  label: 'Name of the key',
+  labelHint: 'Something to tell it by, such as “Blue, on my key ring”.',
+  save: 'Save',
+  renamed: 'The key is renamed.',
+  remove: 'Remove',
+  removeTitle: 'Remove “{}”?',
+  removeLead: 'It will no longer open your account. Every browser that signed in with it will be signed out.',
+  removeConfirm: 'Remove key',
+  removed: 'The key is removed.',
+  removedAndSignedOut: 'The key is removed. You had signed in with it, so sign in again with another.',
 };
 
 export type Texts = typeof en;
@@ -60,6 +91,15 @@ const es: Texts = {
   signUp: 'Crear cuenta',
   inviteOnly: '¿Es su primera vez? Abra el enlace de invitación que recibió.',
   lost: '¿Perdió su llave? Use la de repuesto o pida un enlace de recuperación al soporte de este sitio.',
+
+  invitationTitle: 'Active su cuenta',
+  invitationLead: 'Recibió una invitación. Registre su llave de seguridad y úsela desde ahora para iniciar sesión.',
+  recoveryTitle: 'Recupere su cuenta',
+  recoveryLead: 'Registre una llave de seguridad nueva para volver a entrar. Después elimine las que ya no tenga.',
+  account: 'Cuenta',
+  enrol: 'Registrar mi llave',
+  notYou: '¿No es su cuenta? Cierre esta página y avise a quien le envió el enlace. Solo funciona una vez.',
+  recovered: 'Su llave nueva quedó registrada. Ahora elimine las que ya no tenga.',
 
   elsewhereTitle: 'Continúe en la dirección correcta',
   elsewhereLead: 'Las llaves de seguridad de este sitio solo funcionan en esta dirección:',
@@ -83,6 +123,28 @@ const es: Texts = {
   added: 'Agregada',
   lastUsed: 'Último uso',
   never: 'Aún no se usa',
+  unknownModel: 'Sin identificar',
+  claimedModel: '{} (según la propia llave)',
+  continueTo: 'Continuar a {}',
+
+  spare:
+    'Solo tiene una llave. Agregue una de repuesto y guárdela en un lugar seguro, para no perder el acceso si extravía una.',
+  add: 'Agregar una llave',
+  addLead: 'Use la llave nueva, no una que ya haya registrado. Escriba su PIN y tóquela si parpadea.',
+  confirmLead: 'Primero confirme que es usted con una llave que ya haya registrado.',
+  confirmed: 'Identidad confirmada. Ahora tenga lista la llave nueva y elija otra vez «Agregar una llave».',
+  rename: 'Cambiar nombre',
+  renameTitle: 'Cambiar el nombre de la llave',
+  label: 'Nombre de la llave',
+  labelHint: 'Algo que le ayude a reconocerla, como «Azul, en mi llavero».',
+  save: 'Guardar',
+  renamed: 'Se cambió el nombre de la llave.',
+  remove: 'Eliminar',
+  removeTitle: '¿Eliminar «{}»?',
+  removeLead: 'Ya no servirá para entrar a su cuenta. Se cerrarán todas las sesiones iniciadas con ella.',
+  removeConfirm: 'Eliminar llave',
+  removed: 'Se eliminó la llave.',
+  removedAndSignedOut: 'Se eliminó la llave. Como había iniciado sesión con ella, vuelva a entrar con otra.',
 };
 
 export const TEXTS: Readonly<Record<Language, Texts>> = { en, es };

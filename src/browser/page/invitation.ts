@@ -1,0 +1,28 @@
+import type { InvitationJSON } from '../../service/pages/settings.js';
+import { sendJson } from '../send.js';
+import { act, describeUser } from './account.js';
+import { client, withKey } from './actions.js';
+import { byId, notify, showView, texts } from './dom.js';
+
+/** The token in the page's address. Mail programs often take a sentence's last full stop or bracket into a link. */
+export function invitationToken(): string | undefined {
+  return /^#invitation=([\w-]*)/.exec(location.hash)?.[1];
+}
+
+export async function showInvitation(invitation: string): Promise<void> {
+  const invited = await sendJson<InvitationJSON>('POST', '/webauthn/invitation', { invitation });
+  const { recovery } = invited;
+  byId('invitation-title').textContent = recovery ? texts.recoveryTitle : texts.invitationTitle;
+  byId('invitation-lead').textContent = recovery ? texts.recoveryLead : texts.invitationLead;
+  byId('invited').textContent = describeUser(invited);
+  byId('accept').onclick = () =>
+    act(
+      async () => {
+        await withKey(texts.waitLead, () => client.register({ invitation }));
+        history.replaceState(null, '', location.pathname + location.search);
+      },
+      recovery ? texts.recovered : texts.enrolled,
+    );
+  notify('status', '');
+  showView('invitation');
+}

@@ -1,0 +1,54 @@
+import { isAutofillSupported } from '../index.js';
+import { act } from './account.js';
+import { client, hasCode, report, withKey } from './actions.js';
+import { byId, notify, settings, texts } from './dom.js';
+
+const nameInput = byId<HTMLInputElement>('name');
+let autofill: 'unavailable' | 'idle' | 'waiting' = 'unavailable';
+
+async function signIn(ceremony: () => Promise<unknown>): Promise<void> {
+  if ((await act(ceremony, texts.signedIn)) && settings.returnTo) location.replace(settings.returnTo);
+}
+
+/** Offers resident keys in the name field, until one is picked or a button's ceremony takes over. */
+export async function offerAutofill(): Promise<void> {
+  if (autofill !== 'idle') return;
+  autofill = 'waiting';
+  try {
+    const finished = await client.signIn({ mediation: 'conditional' });
+    await signIn(async () => finished);
+  } catch (error) {
+    // The person asked for nothing, so only the server's refusal of a key that they picked is news.
+    const quiet = ['aborted', 'not-allowed', 'unsuitable-key', 'network', 'unexpected'] as const;
+    if (!quiet.some((code) => hasCode(error, code))) report(error);
+  } finally {
+    autofill = 'idle';
+  }
+}
+
+/** The typed name; or nothing, with a complaint, where one is needed and missing. */
+function typedName(required: boolean): string | undefined {
+  const name = nameInput.value.trim();
+  const missing = required && !name;
+  nameInput.setAttribute('aria-invalid', String(missing));
+  if (!missing) return name;
+  notify('alert', texts.nameMissing);
+  nameInput.focus();
+  return undefined;
+}
+
+export async function setUpSignIn(): Promise<void> {
+  byId('sign-in-form').onsubmit = (event) => {
+    event.preventDefault();
+    const name = typedName(!settings.resident);
+    if (name !== undefined) void signIn(() => withKey(texts.waitLead, () => client.signIn({ name })));
+  };
+  document.getElementById('sign-up')?.addEventListener('click', () => {
+    const name = typedName(true);
+    if (name) void act(() => withKey(texts.waitLead, () => client.register({ name })), texts.enrolled);
+  });
+  // After another ceremony or a sign-out, autofill comes back when the person turns to the field.
+  nameInput.onpointerdown = offerAutofill;
+  nameInput.onkeyup = ({ key }) => (key === 'Tab' || key === 'ArrowDown') && offerAutofill();
+  if (settings.resident && (await isAutofillSupported())) autofill = 'idle';
+}

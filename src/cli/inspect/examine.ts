@@ -1,0 +1,157 @@
+// Runs the library's own tables of checks one by one. What a flag did not give throws when a check reads it.
+import type { Buffer } from 'node:buffer';
+import { WebAuthnError } from '../../error.js';
+import { readAttestationObject } from '../../parse/attestation-object.js';
+import { sha256, toBase64Url } from '../../parse/bytes.js';
+import { readClientData } from '../../parse/client-data.js';
+import {
+  type RegistrationResponse,
+  readAuthenticationResponse,
+  readEnvelope,
+  readRegistrationResponse,
+} from '../../parse/response.js';
+import type { TrustRules } from '../../trust/trust.js';
+import { AUTHENTICATION_CHECKS, type Authentication, readKnown } from '../../verify/authentication.js';
+import type { Checks } from '../../verify/checks.js';
+import type { Expectations } from '../../verify/expected.js';
+import type { Policy } from '../../verify/policy.js';
+import { REGISTRATION_CHECKS, Registration } from '../../verify/registration.js';
+import { type Details, describeAuthentication, describeRegistration } from './describe.js';
+import { type Input, recognize } from './input.js';
+
+/** What the flags gave. */
+export interface Given {
+  rpId: string | undefined;
+  origins: readonly string[] | undefined;
+  topOrigins: readonly string[];
+  challenge: string | undefined;
+  policy: Readonly<Policy>;
+  trust: TrustRules | undefined;
+  now: number;
+  conditional: boolean;
+  clientDataJSON: Buffer | undefined;
+  credential: { id?: string | undefined; publicKey?: string | undefined; signCount?: number | undefined };
+  userHandle: string | undefined;
+}
+
+export type Outcome = { check: string } & (
+  | { result: 'passed' }
+  | { result: 'failed'; code: string; reason: string }
+  | { result: 'not-checked'; needs: string }
+);
+
+export interface Report extends Details {
+  kind: Input['kind'] | 'unreadable';
+  checks: Outcome[];
+  /** `incomplete`: nothing failed, but some check needs a flag. */
+  verdict: 'accepted' | 'incomplete' | 'refused';
+}
+
+/** Its message names the flag. */
+class Missing extends Error {}
+
+export function examine(bytes: Buffer, given: Given): Report {
+  let kind: Report['kind'] = 'unreadable';
+  let found: Details & { checks: Outcome[] } = { checks: [] };
+  const reading = attempt('readable', () => {
+    const input = recognize(bytes);
+    kind = input.kind;
+    found = input.kind === 'authentication' ? examineSignIn(input.response, given) : examineRegistration(input, given);
+  });
+  const checks = [reading, ...found.checks];
+  const has = (result: Outcome['result']): boolean => checks.some((outcome) => outcome.result === result);
+  return {
+    kind,
+    ...found,
+    checks,
+    verdict: has('failed') ? 'refused' : has('not-checked') ? 'incomplete' : 'accepted',
+  };
+}
+
+function examineRegistration(input: Input, given: Given): Details & { checks: Outcome[] } {
+  const response =
+    input.kind === 'attestation-object'
+      ? aroundAttestationObject(input.bytes, given.clientDataJSON)
+      : readRegistrationResponse(readEnvelope(input.response));
+  const { now, conditional } = given;
+  const settings = needing({ now, conditional, trust: given.trust }, { trust: '--roots or --metadata' });
+  const registration = new Registration(response, expectationsOf(given), settings);
+  const checks = runEach(REGISTRATION_CHECKS, registration);
+  const hasClientData = input.kind === 'registration' || given.clientDataJSON !== undefined;
+  return { ...describeRegistration(registration, given.trust, hasClientData), checks };
+}
+
+function examineSignIn(json: unknown, given: Given): Details & { checks: Outcome[] } {
+  const response = readAuthenticationResponse(readEnvelope(json));
+  const { id, publicKey, signCount } = given.credential;
+  const stored =
+    publicKey === undefined ? undefined : readKnown({ id: response.id, publicKey, signCount: 0 }, given.userHandle);
+  const known = needing(
+    { id, key: stored?.key, signCount, backupEligible: false, userHandle: stored?.userHandle ?? given.userHandle },
+    {
+      id: '--credential-id or --registration',
+      key: '--public-key or --registration',
+      signCount: '--sign-count or --registration',
+      ...(response.userHandle !== undefined && { userHandle: '--user-handle' }),
+    },
+  ) as Authentication['known'];
+  const checks = runEach(AUTHENTICATION_CHECKS, { response, expected: expectationsOf(given), known });
+  return { ...describeAuthentication(response), checks };
+}
+
+function aroundAttestationObject(attestationObject: Buffer, clientDataJSON: Buffer | undefined): RegistrationResponse {
+  const attested = readAttestationObject(attestationObject);
+  const response = {
+    ...attested,
+    id: toBase64Url(attested.credential.id),
+    clientData: clientDataJSON && readClientData(clientDataJSON),
+    clientDataHash: clientDataJSON && sha256(clientDataJSON),
+    clientExtensions: {},
+    attestationObject,
+    attachment: undefined,
+    transports: [],
+  };
+  return needing(response, { clientData: '--client-data', clientDataHash: '--client-data' }) as RegistrationResponse;
+}
+
+function expectationsOf({ rpId, origins, topOrigins, challenge, policy }: Given): Expectations {
+  const flags = { rpId: '--rp-id', origins: '--origin', challenge: '--challenge' };
+  return needing({ rpId, origins, topOrigins, challenge, policy }, flags) as Expectations;
+}
+
+/** Makes each of the named members that is undefined throw, with the flag that would give it. */
+function needing<T extends object>(values: T, flags: Partial<Record<keyof T, string>>): T {
+  for (const name of Object.keys(flags) as (keyof T)[]) {
+    if (values[name] !== undefined) continue;
+    Object.defineProperty(values, name, {
+      get(): never {
+        throw new Missing(flags[name]);
+      },
+    });
+  }
+  return values;
+}
+
+function runEach<Ceremony>(checks: Checks<Ceremony>, ceremony: Ceremony): Outcome[] {
+  const firstWith = new Map<string, string>();
+  return Object.entries(checks).map(([check, run]) => {
+    const outcome = attempt(check, () => run(ceremony));
+    if (outcome.result !== 'failed') return outcome;
+    // A check that builds on a failed one meets the same refusal again.
+    const earlier = firstWith.get(outcome.reason);
+    if (earlier) return { check, result: 'not-checked', needs: `${earlier} to pass` };
+    firstWith.set(outcome.reason, check);
+    return outcome;
+  });
+}
+
+function attempt(check: string, run: () => void): Outcome {
+  try {
+    run();
+    return { check, result: 'passed' };
+  } catch (error) {
+    if (error instanceof Missing) return { check, result: 'not-checked', needs: error.message };
+    if (!(error instanceof WebAuthnError)) throw error;
+    return { check, result: 'failed', code: error.code, reason: error.message };
+  }
+}

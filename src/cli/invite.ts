@@ -1,0 +1,55 @@
+import { type Command, Option } from 'commander';
+import { type DatabaseFlags, databaseCommand, operatorOf, withDatabase } from './database.js';
+import { example, type OriginFlags, originFlag, parseDuration, portFlag, readOrigins } from './flags.js';
+import { printResult, remark } from './output.js';
+
+interface Flags extends DatabaseFlags, OriginFlags {
+  displayName?: string;
+  recover?: boolean;
+  cancel?: boolean;
+  expires: number;
+}
+
+export function inviteCommand(program: Command): void {
+  databaseCommand(program, 'invite', 'print a single-use link that creates an account, or recovers one')
+    .argument('<name>', 'the user name')
+    .addOption(originFlag())
+    .addOption(portFlag("the server's port, where there is no --origin"))
+    .addOption(new Option('--display-name <name>', "the person's full name, for a new account").conflicts('recover'))
+    .addOption(
+      new Option('--expires <duration>', 'how long it lasts')
+        .argParser(parseDuration)
+        .default(parseDuration('3d'), '3d'),
+    )
+    .option('--recover', 'let an existing account enrol a new key; whoever holds the link becomes that user')
+    .addOption(new Option('--cancel', "void the name's unused links").conflicts('recover'))
+    .addHelpText(
+      'after',
+      example(
+        'cerrojo invite ana --display-name "Ana Ejemplo" --origin https://id.example.org',
+        'cerrojo invite ana --recover --expires 1h --origin https://id.example.org',
+      ),
+    )
+    .action((name: string, flags: Flags) => (flags.cancel ? cancel : invite)(name, flags));
+}
+
+async function invite(typed: string, flags: Flags): Promise<void> {
+  const { home } = readOrigins(flags);
+  const { recover = false, displayName, expires } = flags;
+  const { name, token, expiresAt } = await withDatabase(
+    flags,
+    (database) =>
+      recover ? operatorOf(database).recover(typed, expires) : operatorOf(database).invite(typed, displayName, expires),
+    { create: !recover },
+  );
+  // In the fragment, which browsers send to no server and no log.
+  const link = `${home.origin}/webauthn/#invitation=${token}`;
+  const until = new Date(expiresAt).toISOString();
+  await printResult(flags, { name, link, recovery: recover, expiresAt: until }, link);
+  if (!flags.json) remark(`It ${recover ? 'adds a key to' : 'creates'} the account ${name}, once, until ${until}.`);
+}
+
+async function cancel(name: string, flags: Flags): Promise<void> {
+  const cancelled = await withDatabase(flags, (database) => operatorOf(database).cancelInvitations(name));
+  await printResult(flags, { name, cancelled }, `links cancelled for ${name}: ${cancelled}`);
+}

@@ -1,0 +1,129 @@
+import type { Command } from 'commander';
+import { describeCredential } from '../http/credential-json.js';
+import type { CredentialJSON } from '../http/json.js';
+import { quote } from '../parse/text.js';
+import { allCredentials } from '../relying-party/credentials.js';
+import { type CredentialStanding, checkCredentials, findModel } from '../relying-party/standing.js';
+import type { StoredCredential } from '../relying-party/store.js';
+import { findAccount } from '../service/accounts.js';
+import { loadTrust } from '../service/trust-files.js';
+import type { Database } from '../sql/database.js';
+import { SqlStore } from '../sql/store.js';
+import type { Model } from '../trust/entry.js';
+import { type DatabaseFlags, databaseCommand, operatorOf, withDatabase } from './database.js';
+import { example } from './flags.js';
+import {
+  type Columns,
+  EXIT_VERDICT,
+  listCounts,
+  printResult,
+  printRows,
+  remark,
+  shortId,
+  shortTime,
+} from './output.js';
+import { type AnchorFlags, addAnchorFlags, readTrustFlags } from './trust-flags.js';
+
+type Flags = DatabaseFlags & AnchorFlags;
+
+/** `user` is null for a key of an app with its own accounts. */
+type KeyJSON = CredentialJSON & { user: string | null; userId: string };
+type CheckedKey = KeyJSON & Pick<CredentialStanding, 'standing' | 'reason'>;
+
+const KEY_COLUMNS: Columns<KeyJSON> = {
+  user: (key) => key.user ?? key.userId,
+  key: (key) => shortId(key.id),
+  label: (key) => key.label,
+  model: (key) => key.model?.description ?? key.aaguid,
+};
+const LIST_COLUMNS: Columns<KeyJSON> = {
+  ...KEY_COLUMNS,
+  attestation: ({ attestation }) => `${attestation.format}, ${attestation.trusted ? 'trusted' : 'not trusted'}`,
+  added: (key) => shortTime(key.createdAt),
+  'last used': (key) => shortTime(key.lastUsedAt),
+};
+const CHECK_COLUMNS: Columns<CheckedKey> = {
+  ...KEY_COLUMNS,
+  standing: (key) => key.standing,
+  reason: (key) => key.reason,
+};
+
+export function keysCommand(program: Command): void {
+  const keys = program
+    .command('keys')
+    .description('list, revoke and check enrolled keys')
+    .addHelpText('after', example('cerrojo keys list ana'));
+
+  addAnchorFlags(databaseCommand(keys, 'list', "list one user's keys, or everyone's; --metadata names the models"))
+    .argument('[name]', 'the user name')
+    .addHelpText('after', example('cerrojo keys list ana'))
+    .action(list);
+
+  databaseCommand(keys, 'revoke', "remove a key, even a user's last, and sign out the browsers that used it")
+    .argument('<name>', 'the user name')
+    .argument('[key]', 'its id, or as much of the start as `keys list` shows')
+    .option('--all', "revoke all of the user's keys")
+    // One id in 64 begins with a hyphen.
+    .allowUnknownOption()
+    .addHelpText('after', example('cerrojo keys revoke ana 3q2-7wABAgMEBQYH', 'cerrojo keys revoke ana --all'))
+    .action(revoke);
+
+  addAnchorFlags(
+    databaseCommand(keys, 'check', 'list the keys that are now revoked, compromised or unanchored; exits 1 if any is'),
+  )
+    .addHelpText('after', example('cerrojo keys check --metadata fido-metadata.jwt'))
+    .action(check);
+}
+
+async function list(name: string | undefined, flags: Flags): Promise<void> {
+  const files = readTrustFlags(flags);
+  const trust = files && loadTrust(files);
+  await withDatabase(flags, async (database) => {
+    const store = new SqlStore(database);
+    const owner = name === undefined ? undefined : await operatorOf(database).requireAccount(name);
+    const keys = owner ? await store.listCredentials(owner.id) : allCredentials(store);
+    async function* rows(): AsyncGenerator<KeyJSON> {
+      for await (const key of keys) yield describe(database, key, findModel(key, trust));
+    }
+    await printRows(rows(), LIST_COLUMNS, flags);
+  });
+}
+
+async function revoke(name: string, start: string | undefined, flags: Flags & { all?: boolean }): Promise<void> {
+  if (Boolean(start) === Boolean(flags.all)) throw new TypeError("give either a key's id or --all");
+  const choose = (keys: StoredCredential[]): StoredCredential[] => {
+    if (!start) return keys;
+    const exact = keys.filter(({ id }) => id === start);
+    const matching = exact.length > 0 ? exact : keys.filter(({ id }) => id.startsWith(start));
+    if (matching.length === 1) return matching;
+    throw new Error(`${matching.length} keys of ${quote(name)} begin with ${quote(start)}; --json lists whole ids`);
+  };
+  const revoked = await withDatabase(flags, (database) => operatorOf(database).revokeKeys(name, choose));
+  await printResult(flags, { name, revoked }, `revoked from ${name}: ${revoked.map(shortId).join(', ') || 'no key'}`);
+}
+
+async function check(flags: Flags): Promise<void> {
+  const files = readTrustFlags(flags);
+  if (!files) throw new TypeError('keys check needs --roots or --metadata to judge by');
+  const trust = loadTrust(files);
+  const counts = { trusted: 0, unanchored: 0, compromised: 0, revoked: 0 };
+  await withDatabase(flags, (database) => {
+    async function* rows(): AsyncGenerator<CheckedKey> {
+      const store = new SqlStore(database);
+      for await (const { credential, standing, reason, model } of checkCredentials({ store, trust })) {
+        counts[standing]++;
+        if (standing === 'trusted') continue;
+        process.exitCode = EXIT_VERDICT;
+        yield { ...(await describe(database, credential, model)), standing, reason };
+      }
+    }
+    return printRows(rows(), CHECK_COLUMNS, flags);
+  });
+  remark(listCounts(counts));
+}
+
+async function describe(database: Database, credential: StoredCredential, model: Model | undefined): Promise<KeyJSON> {
+  const { userId } = credential;
+  const user = (await findAccount(database, userId))?.name ?? null;
+  return { user, userId, ...describeCredential(credential, model && { description: model.description }) };
+}

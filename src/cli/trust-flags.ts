@@ -1,0 +1,66 @@
+import type { Command, Option } from 'commander';
+import { isUuid } from '../parse/bytes.js';
+import type { TrustFiles } from '../service/trust-files.js';
+import { CERTIFICATIONS, type Certification } from '../trust/status.js';
+import { listSetting, setting } from './flags.js';
+
+export interface AnchorFlags {
+  roots?: string[];
+  metadata?: string;
+  metadataRoot?: string[];
+}
+
+export interface TrustFlags extends AnchorFlags {
+  aaguid?: string[];
+  minCertification?: Certification;
+  trust?: 'required' | 'optional';
+}
+
+export function metadataRootFlag(): Option {
+  return listSetting('--metadata-root <file>', "who may sign the metadata (default: FIDO's GlobalSign roots)");
+}
+
+/** Where anchors come from. */
+export function addAnchorFlags(command: Command): Command {
+  return command
+    .addOption(listSetting('--roots <file>', "makers' root certificates; FILE=AAGUID ties a file to one model"))
+    .addOption(setting('--metadata <file>', 'a FIDO metadata BLOB, from `cerrojo metadata update`'))
+    .addOption(metadataRootFlag());
+}
+
+/** Where anchors come from, and which keys may enrol under them. */
+export function addTrustFlags(command: Command): Command {
+  return addAnchorFlags(command)
+    .addOption(listSetting('--aaguid <uuid>', 'the only models that may enrol'))
+    .addOption(setting('--min-certification <level>', 'the lowest FIDO certification').choices(CERTIFICATIONS))
+    .addOption(
+      setting(
+        '--trust <mode>',
+        'whether a key needs a path to an anchor (default: required; optional under --policy passkey)',
+      ).choices(['required', 'optional']),
+    );
+}
+
+/** Nothing where no anchor is given. A flag that would then restrict nothing is refused. */
+export function readTrustFlags(flags: TrustFlags & { policy?: string }): TrustFiles | undefined {
+  const { roots = [], metadata, metadataRoot = [], aaguid, minCertification } = flags;
+  if (minCertification && !metadata) throw new TypeError('--min-certification needs --metadata');
+  if (roots.length === 0 && !metadata) {
+    if (aaguid || flags.trust === 'required') throw new TypeError('--aaguid and --trust need --roots or --metadata');
+    // An unset shell variable must not switch trust off.
+    if (flags.roots || metadata === '') throw new TypeError('--roots or --metadata is set, but names no file');
+    return undefined;
+  }
+  return {
+    roots: roots.map((root) => {
+      const model = root.slice(root.lastIndexOf('=') + 1);
+      return root.includes('=') && isUuid(model)
+        ? { file: root.slice(0, -model.length - 1), aaguids: [model] }
+        : { file: root };
+    }),
+    metadata: metadata || undefined,
+    metadataRoots: metadataRoot,
+    aaguids: aaguid,
+    required: flags.trust ? flags.trust === 'required' : flags.policy !== 'passkey',
+  };
+}

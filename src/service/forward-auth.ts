@@ -1,0 +1,54 @@
+// Lets a reverse proxy ask who is signed in before it passes a request on to an app.
+import { type Context, Hono } from 'hono';
+import type { Session } from '../http/options.js';
+import { problemResponse } from '../http/problem.js';
+import { notSignedIn } from '../http/session.js';
+import type { ServiceConfig } from './config.js';
+import { allowedReturn } from './return-address.js';
+
+// The answer's headers must fit a proxy's buffer, which in nginx is 4 kB.
+const MAX_LOCATION_LENGTH = 3000;
+
+export function forwardAuthRoutes(
+  config: ServiceConfig,
+  sessionOf: (request: Request) => Promise<Session | undefined>,
+): Hono {
+  const signInAddress = (c: Context): string => {
+    const page = `${config.home}/webauthn/`;
+    const back = allowedReturn(originalAddress(c), config);
+    const returning = back && `${page}?return=${encodeURIComponent(back)}`;
+    return returning && returning.length <= MAX_LOCATION_LENGTH ? returning : page;
+  };
+  const route = (refuse: (location: string) => Response) => async (c: Context) => {
+    const session = await sessionOf(c.req.raw);
+    if (!session) return refuse(signInAddress(c));
+    const { id, name, displayName = name } = session.user;
+    return c.body(null, 200, {
+      'remote-user': headerText(name),
+      'remote-user-id': id,
+      'remote-name': headerText(displayName),
+      'cache-control': 'no-store',
+    });
+  };
+
+  // nginx takes only 401 or 403 for a no, while Caddy and Traefik hand the answer to the browser as it is.
+  return new Hono()
+    .all(
+      '/webauthn/forward-auth',
+      route((location) => problemResponse(notSignedIn(), () => {}, { location })),
+    )
+    .all(
+      '/webauthn/forward-auth/redirect',
+      route((location) => new Response(null, { status: 302, headers: { location, 'cache-control': 'no-store' } })),
+    );
+}
+
+function originalAddress({ req }: Context): string | undefined {
+  const [proto, host, uri] = ['proto', 'host', 'uri'].map((part) => req.header(`x-forwarded-${part}`));
+  return proto && host && uri ? `${proto}://${host}${uri}` : undefined;
+}
+
+/** Headers hold ASCII. `decodeURIComponent` gives the name back, and no two names look alike. */
+function headerText(text: string): string {
+  return text.replace(/[^\x21-\x7e]+|[%+]/g, encodeURIComponent);
+}

@@ -1,0 +1,79 @@
+import { createServer, type Server } from 'node:http';
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { RelyingPartyEvent } from '../relying-party/events.js';
+import type { ServiceConfig } from './config.js';
+
+const CEREMONIES: Partial<Record<RelyingPartyEvent['type'], string>> = {
+  enrolled: 'registration',
+  'signed-in': 'authentication',
+};
+
+/** Any other path is counted as `other`, so that a scanner cannot grow the set of labels. */
+const ROUTE =
+  /^\/webauthn\/((registration|authentication)(\/options$|$)|credentials|session$|invitation$|forward-auth)/;
+
+export interface Metrics {
+  /** Serves `/metrics`. It is for a port of its own, which the public cannot reach. */
+  server: Server;
+  countEvent(event: RelyingPartyEvent): void;
+  timeRequest(path: string, status: number, seconds: number): void;
+}
+
+export function createMetrics({ trust }: ServiceConfig): Metrics {
+  const registry = new Registry();
+  const registers = [registry];
+  collectDefaultMetrics({ register: registry });
+
+  const ceremonies = new Counter({
+    name: 'cerrojo_ceremonies_total',
+    help: 'Finished ceremonies. The outcome is "success" or the true error code.',
+    labelNames: ['ceremony', 'outcome'],
+    registers,
+  });
+  for (const ceremony of Object.values(CEREMONIES)) ceremonies.inc({ ceremony, outcome: 'success' }, 0);
+  const requests = new Histogram({
+    name: 'cerrojo_request_duration_seconds',
+    help: "From a request's headers to its answer.",
+    labelNames: ['route', 'status'],
+    buckets: [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5],
+    registers,
+  });
+
+  const gauge = (name: string, help: string, read: () => number | undefined): void => {
+    new Gauge({
+      name,
+      help,
+      registers,
+      collect() {
+        this.set(read() ?? Number.NaN);
+      },
+    });
+  };
+  if (trust?.().metadata) {
+    const secondsSince = (instant: number | undefined): number => (Date.now() - Number(instant)) / 1000;
+    gauge('cerrojo_metadata_number', 'The serial number of the FIDO metadata in use.', () => trust().metadata?.no);
+    gauge('cerrojo_metadata_age_seconds', "Since its newest status report's date.", () =>
+      secondsSince(trust().metadata?.newestReportAt),
+    );
+    gauge('cerrojo_metadata_overdue_seconds', 'Since its nextUpdate passed; negative until then.', () =>
+      secondsSince(trust().metadata?.staleAt),
+    );
+  }
+
+  return {
+    server: createServer((request, response) => {
+      if (request.url?.split('?')[0] !== '/metrics') return void response.writeHead(404).end();
+      registry.metrics().then(
+        (text) => response.writeHead(200, { 'content-type': registry.contentType }).end(text),
+        () => response.writeHead(500).end(),
+      );
+    }),
+    countEvent({ type, ceremony: refused, code = 'success' }) {
+      const ceremony = refused ?? CEREMONIES[type];
+      if (ceremony) ceremonies.inc({ ceremony, outcome: code });
+    },
+    timeRequest(path, status, seconds) {
+      requests.observe({ route: ROUTE.exec(path)?.[1] ?? 'other', status }, seconds);
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import type { Server } from 'node:http';
+import type { Logger } from 'pino';
+import type { Database } from '../sql/database.js';
+import { createApp } from './app.js';
+import type { ServiceConfig } from './config.js';
+import { createAppServer, drain, listen } from './server.js';
+import { startSweeping } from './sweeps.js';
+
+export interface Ports {
+  host: string;
+  port: number;
+  metricsHost: string;
+  metricsPort?: number | undefined;
+}
+
+/** Serves until SIGTERM or SIGINT, then finishes the requests in flight. */
+export async function runService(database: Database, config: ServiceConfig, ports: Ports, log: Logger): Promise<void> {
+  const { host, port, metricsHost, metricsPort } = ports;
+  const listening: Server[] = [];
+  let stopSweeping = (): void => {};
+  try {
+    const metrics = metricsPort ? (await import('./metrics.js')).createMetrics(config) : undefined;
+    const server = createAppServer(createApp(database, config, log, metrics), config, metrics);
+    if (metrics && metricsPort) {
+      await listen(metrics.server, metricsHost, metricsPort);
+      listening.push(metrics.server);
+      log.info(`metrics are at http://${metricsHost}:${metricsPort}/metrics`);
+    }
+    await listen(server, host, port);
+    listening.push(server);
+    stopSweeping = startSweeping(database, config.auditRetention, log);
+
+    const stopping = nextSignal();
+    if (!config.trust) {
+      log.warn('no trust anchors are set: any key can enrol, even a software one that claims to be hardware');
+    }
+    log.info(`open ${config.home} (listening on ${host}:${port}; sign-up is ${config.signup})`);
+    log.info(`${await stopping}: finishing the requests in flight`);
+  } finally {
+    stopSweeping();
+    await Promise.all(listening.map(drain));
+  }
+}
+
+/** Later signals are ignored too: a launcher such as npm passes on the one that the whole group already got. */
+function nextSignal(): Promise<string> {
+  return new Promise((resolve) => {
+    process.on('SIGTERM', resolve).on('SIGINT', resolve);
+  });
+}

@@ -1,0 +1,31 @@
+import type { Logger } from 'pino';
+import type { Sql } from '../sql/database.js';
+import { SqlStore } from '../sql/store.js';
+import { sweepAudit } from './audit.js';
+import { sweepInvitations } from './invitations.js';
+import { sweepSessions } from './sessions.js';
+
+const INTERVAL = 60_000;
+
+/** Deletes what has expired, now and every minute. Returns the function that stops it. */
+export function startSweeping(sql: Sql, auditRetention: number, log: Logger): () => void {
+  let timer: NodeJS.Timeout | undefined;
+  let stopped = false;
+  const sweep = async (): Promise<void> => {
+    const now = Date.now();
+    try {
+      await new SqlStore(sql).removeExpiredChallenges(now);
+      await sweepSessions(sql, now);
+      await sweepInvitations(sql, now);
+      await sweepAudit(sql, Math.max(0, now - auditRetention));
+    } catch (error) {
+      if (!stopped) log.warn({ err: error }, 'could not delete expired rows; trying again in a minute');
+    }
+    if (!stopped) timer = setTimeout(sweep, INTERVAL).unref();
+  };
+  void sweep();
+  return () => {
+    stopped = true;
+    clearTimeout(timer);
+  };
+}

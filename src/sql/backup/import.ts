@@ -1,0 +1,126 @@
+import { createHash } from 'node:crypto';
+import { sql } from 'kysely';
+import { messageOf } from '../../error.js';
+import { isObject, type JsonObject } from '../../parse/json.js';
+import { quote } from '../../parse/text.js';
+import type { Database, Transaction } from '../database.js';
+import { run } from '../query.js';
+import type { Schema } from '../schema.js';
+import { COLUMNS, type ColumnKind } from '../tables.js';
+import { BATCH, type Counts, FORMAT, noRows, TABLES, type TableName, VERSION } from './format.js';
+import { linesOf } from './lines.js';
+
+/** Reads an export into a database that has no accounts or keys, in one transaction: all of it, or nothing. */
+export function importDatabase(database: Database, chunks: AsyncIterable<Uint8Array>): Promise<Counts> {
+  return database.transaction(async (tx) => {
+    await tx.lock('import');
+    await checkEmpty(tx);
+    // A server that has merely been started has already made itself a secret.
+    await run(tx, (db) => db.deleteFrom('cerrojo_secrets'));
+    const reader = new ExportReader(tx);
+    for await (const line of linesOf(chunks)) await reader.take(line);
+    return reader.finish();
+  });
+}
+
+async function checkEmpty(tx: Transaction): Promise<void> {
+  for (const table of ['cerrojo_accounts', 'cerrojo_credentials'] as const) {
+    const rows = await run(tx, (db) => db.selectFrom(table).select(sql.lit(1).as('found')).limit(1));
+    if (rows.length > 0) throw new Error('the database already holds accounts or keys; import into an empty one');
+  }
+}
+
+class ExportReader {
+  readonly #tx: Transaction;
+  readonly #hash = createHash('sha256');
+  readonly #counts = noRows();
+  #state: 'header' | 'rows' | 'ended' = 'header';
+  #line = 0;
+  #batch: { table: TableName; from: number; to: number; rows: JsonObject[] } | undefined;
+
+  constructor(tx: Transaction) {
+    this.#tx = tx;
+  }
+
+  async take(line: string): Promise<void> {
+    this.#line++;
+    if (line.trim() === '') return;
+    if (this.#state === 'ended') this.#refuse('something follows the end of the export');
+    const value = this.#parse(line);
+    if (this.#state === 'header') this.#readHeader(value);
+    else if ('end' in value) return this.#readTrailer(value);
+    else await this.#readRow(value);
+    this.#hash.update(`${line}\n`, 'latin1');
+  }
+
+  finish(): Counts {
+    if (this.#state === 'header') throw new Error('the file is empty');
+    if (this.#state === 'rows') this.#refuse('the file ends here, before its last line: it is cut short');
+    return this.#counts;
+  }
+
+  #parse(line: string): JsonObject {
+    try {
+      const value: unknown = JSON.parse(line);
+      if (isObject(value)) return value;
+    } catch {
+      // The parser's message would quote the line, which may hold a secret.
+    }
+    return this.#refuse(this.#state === 'header' ? 'this is not a cerrojo export' : 'it is damaged or cut short');
+  }
+
+  #readHeader({ format, version }: JsonObject): void {
+    if (format !== FORMAT) this.#refuse('this is not a cerrojo export');
+    if (version !== VERSION) {
+      this.#refuse(`its format version is ${quote(version)}, and this cerrojo reads up to ${VERSION}; use a newer one`);
+    }
+    this.#state = 'rows';
+  }
+
+  async #readRow({ table, row }: JsonObject): Promise<void> {
+    if (typeof table !== 'string' || !Object.hasOwn(TABLES, table)) this.#refuse(`there is no table ${quote(table)}`);
+    if (!isObject(row)) this.#refuse('it holds no row');
+    const name = table as TableName;
+    const columns: Record<string, ColumnKind> = COLUMNS[TABLES[name].table];
+    for (const column of new Set([...Object.keys(columns), ...Object.keys(row)])) {
+      if (!fits(row[column], columns[column])) this.#refuse(`its ${quote(column)} is missing, unknown or mistyped`);
+    }
+    if (this.#batch?.table !== name || this.#batch.rows.length === BATCH) await this.#flush();
+    this.#batch ??= { table: name, from: this.#line, to: this.#line, rows: [] };
+    this.#batch.rows.push(row);
+    this.#batch.to = this.#line;
+    this.#counts[name]++;
+  }
+
+  async #readTrailer({ end, sha256 }: JsonObject): Promise<void> {
+    for (const [table, count] of Object.entries(this.#counts)) {
+      const stated = isObject(end) ? end[table] : undefined;
+      if (stated !== count) this.#refuse(`the export had ${quote(stated)} rows of ${table}, but the file has ${count}`);
+    }
+    if (sha256 !== this.#hash.digest('hex')) this.#refuse('the checksum differs: an earlier line was changed');
+    await this.#flush();
+    this.#state = 'ended';
+  }
+
+  async #flush(): Promise<void> {
+    if (!this.#batch) return;
+    const { table, from, to, rows } = this.#batch;
+    this.#batch = undefined;
+    try {
+      await run(this.#tx, (db) => db.insertInto(TABLES[table].table as keyof Schema).values(rows));
+    } catch (cause) {
+      throw new Error(`lines ${from} to ${to}: ${messageOf(cause)}`, { cause });
+    }
+  }
+
+  #refuse(reason: string): never {
+    throw new Error(`line ${this.#line}: ${reason}`);
+  }
+}
+
+function fits(value: unknown, kind: ColumnKind | undefined): boolean {
+  if (value === null) return kind === 'text?' || kind === 'integer?';
+  return kind === 'text' || kind === 'text?'
+    ? typeof value === 'string'
+    : kind !== undefined && Number.isSafeInteger(value);
+}

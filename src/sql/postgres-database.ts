@@ -1,0 +1,127 @@
+import { messageOf } from '../error.js';
+import { sha256 } from '../parse/bytes.js';
+import { StoreUnavailableError } from '../relying-party/unavailable.js';
+import { type Database, loadDriver, type Sql, type Statement, type Transaction, transactionOver } from './database.js';
+import { migrate } from './migrate.js';
+import type { PostgresClient, PostgresPool } from './postgres-pool.js';
+
+const POOL_OPTIONS = {
+  connectionTimeoutMillis: 3000,
+  query_timeout: 5000,
+  keepAlive: true,
+  fallback_application_name: 'cerrojo',
+};
+
+/** The first half of every advisory lock's key, to keep clear of the app's own. It spells "cerr". */
+const LOCK_SPACE = 0x63657272;
+const LOCK: Statement = { sql: 'select pg_advisory_xact_lock($1, $2)', writes: true };
+
+/** SQLSTATEs for a connection, a login, a standby, a lost race for a lock, resources, a shutdown or the disk. */
+const UNAVAILABLE = /^(08|28|25006|25P03|3D|40|53|55|57|58)/;
+
+/** Given with each query, so that an app's own type parsers neither matter nor change. Every integer fits a number. */
+const INTEGER_TYPES: ReadonlySet<number> = new Set([20, 21, 23]);
+const TYPES = { getTypeParser: (oid: number) => (INTEGER_TYPES.has(oid) ? Number : String) };
+
+class PostgresDatabase implements Database {
+  readonly dialect = 'postgres';
+  readonly #pool: PostgresPool;
+  readonly close: () => Promise<void>;
+
+  constructor(pool: PostgresPool, close: () => Promise<void>) {
+    this.#pool = pool;
+    this.close = close;
+  }
+
+  execute<Row>(statement: Statement, parameters: readonly unknown[]): Promise<Row[]> {
+    return this.#withConnection((execute) => execute(statement, parameters));
+  }
+
+  // Locks order the writers, and each statement must then see what the last holder committed.
+  transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return this.#between('begin isolation level read committed', work);
+  }
+
+  snapshot<T>(work: (view: Sql) => Promise<T>): Promise<T> {
+    return this.#between('begin isolation level repeatable read read only', work);
+  }
+
+  #between<T>(begin: string, work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return this.#withConnection(async (execute) => {
+      const control = (sql: string): Promise<unknown> => execute({ sql, writes: true }, []);
+      const lock = async (name: string): Promise<void> => {
+        await execute(LOCK, [LOCK_SPACE, sha256(name).readInt32BE()]);
+      };
+      await control(begin);
+      try {
+        const result = await work(transactionOver('postgres', execute, lock));
+        await control('commit');
+        return result;
+      } catch (error) {
+        await control('rollback').catch(() => {});
+        throw error;
+      }
+    });
+  }
+
+  async #withConnection<T>(work: (execute: Sql['execute']) => Promise<T>): Promise<T> {
+    const client: PostgresClient = await this.#pool.connect().catch((cause) => {
+      throw unavailable(cause);
+    });
+    let broken: StoreUnavailableError | undefined;
+    // A connection that dies while it is lent out would otherwise end the process.
+    const onError = (cause: Error): void => {
+      broken ??= unavailable(cause);
+    };
+    client.on('error', onError);
+    try {
+      return await work(async <Row>({ sql }: Statement, parameters: readonly unknown[]) => {
+        if (broken) throw broken;
+        try {
+          // Unnamed statements, which also work behind a pooler in transaction mode.
+          return (await client.query({ text: sql, values: [...parameters], types: TYPES })).rows as Row[];
+        } catch (cause) {
+          const { severity, code = '' } = cause as { severity?: string; code?: string };
+          if (severity !== undefined && !UNAVAILABLE.test(code)) throw cause;
+          broken = unavailable(cause);
+          throw broken;
+        }
+      });
+    } finally {
+      // Destroying a broken connection also rolls its transaction back.
+      client.release(broken !== undefined);
+      client.off('error', onError);
+    }
+  }
+}
+
+function unavailable(cause: unknown): StoreUnavailableError {
+  // Where a host has several addresses, the error has a code and no message.
+  const reason = messageOf(cause) || (cause as NodeJS.ErrnoException).code;
+  return new StoreUnavailableError(`PostgreSQL: ${reason}`, { cause });
+}
+
+/** Connects, and migrates as needed. A pool that the caller gave stays the caller's to end. */
+export async function openPostgres(source: string | PostgresPool): Promise<Database> {
+  const database = typeof source === 'string' ? await connect(source) : new PostgresDatabase(source, async () => {});
+  try {
+    await migrate(database);
+    return database;
+  } catch (cause) {
+    await database.close();
+    const name = typeof source === 'string' ? ` ${withoutSecrets(source)}` : '';
+    throw new Error(`cannot open the database${name}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+async function connect(connectionString: string): Promise<Database> {
+  const { default: pg } = await loadDriver('pg', () => import('pg'));
+  const pool = new pg.Pool({ ...POOL_OPTIONS, connectionString });
+  // The pool drops an idle connection that dies, and opens another when one is needed.
+  pool.on('error', () => {});
+  return new PostgresDatabase(pool, () => pool.end());
+}
+
+function withoutSecrets(url: string): string {
+  return url.replace(/\/\/.*@/s, '//').replace(/[?#].*/s, '');
+}
