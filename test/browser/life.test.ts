@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { press, says, useChromium } from '../support/chromium.js';
-import { withoutAutofill } from '../support/pages.js';
 import { serve } from '../support/process.js';
 import { inSqlite } from '../support/sql.js';
 
@@ -10,11 +9,11 @@ const labels = (page) => page.getByRole('listitem').getByRole('heading').allInne
 const ageSessions = (server) =>
   inSqlite(server.database, 'update cerrojo_sessions set signed_in_at = signed_in_at - 301000');
 
-async function enrolled(options = {}) {
-  const server = await serve({ flags: INVITED });
+/** Among virtual keys, Chromium offers autofill only for a built-in one. */
+async function enrolled({ autofill = false } = {}) {
+  const server = await serve({ flags: autofill ? ['--policy', 'passkey'] : INVITED });
   const browser = await open();
-  if (!options.autofill) await withoutAutofill(browser.page);
-  const key = await browser.plugIn(options.key);
+  const key = await browser.plugIn({ transport: autofill ? 'internal' : 'usb' });
   await browser.page.goto((await server.run('invite', 'ana')).stdout);
   await press(browser.page, 'Enrol my key');
   await says(browser.page, 'status', 'Your key is enrolled.');
@@ -24,13 +23,12 @@ async function enrolled(options = {}) {
 test('la vida de una llave: invited, a spare, a loss, another loss, and recovery, in Spanish', async () => {
   const server = await serve({ flags: INVITED });
   const { page, plugIn } = await open({ locale: 'es-MX' });
-  await withoutAutofill(page);
   const signOutAndIn = async () => {
     await press(page, 'Cerrar sesión');
     await press(page, 'Iniciar sesión');
   };
   const rename = async (from, to) => {
-    await press(page, `Cambiar nombre: ${from}`);
+    await press(page, `Renombrar: ${from}`);
     await page.getByRole('textbox', { name: 'Nombre de la llave' }).fill(to);
     await page.keyboard.press('Enter');
     await page.getByRole('heading', { name: to }).waitFor();
@@ -52,7 +50,7 @@ test('la vida de una llave: invited, a spare, a loss, another loss, and recovery
 
   await signOutAndIn();
   await says(page, 'status', 'Inició sesión.');
-  await rename('Llave de seguridad 1', 'Azul');
+  await rename('Llave 1', 'Azul');
   await press(page, 'Eliminar: Azul');
   await says(page, 'alert', 'Esta es su única llave');
   await press(page, 'Agregar una llave');
@@ -62,7 +60,7 @@ test('la vida de una llave: invited, a spare, a loss, another loss, and recovery
   const spare = await plugIn({ transport: 'nfc' });
   await press(page, 'Agregar una llave');
   await says(page, 'status', 'Su llave quedó registrada.');
-  await rename('Llave de seguridad 2', 'Repuesto');
+  await rename('Llave 2', 'Repuesto');
   expect(await page.getByText('Solo tiene una llave').isVisible()).toBe(false);
 
   await signOutAndIn();

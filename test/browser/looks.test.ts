@@ -6,7 +6,7 @@ import { TEXTS } from '../../src/service/pages/texts.js';
 import { createSoftwareKey } from '../../src/testing/index.js';
 import { press, says, useChromium } from '../support/chromium.js';
 import { createMetadataService, entryFor } from '../support/metadata.js';
-import { review, withoutAutofill } from '../support/pages.js';
+import { review } from '../support/pages.js';
 import { scratch, serve } from '../support/process.js';
 
 const open = useChromium();
@@ -27,7 +27,6 @@ test.each([
   const site = language === 'es' ? 'Trámites de Ejemplo' : 'Example Services';
   const server = await serve({ flags: ['--policy', 'passwordless', '--rp-name', site, ...trust] });
   const { page, plugIn } = await open({ locale: language, colorScheme, viewport: { width, height: 720 } });
-  await withoutAutofill(page);
   const look = (view) => review(page, `${language}-${width}-${view}`);
   const key = await plugIn({ automaticPresenceSimulation: false });
 

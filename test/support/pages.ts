@@ -2,12 +2,6 @@ import { mkdirSync } from 'node:fs';
 import { AxeBuilder } from '@axe-core/playwright';
 import { expect } from 'vitest';
 
-/** A virtual key answers autofill at once, which a person does not. */
-export const withoutAutofill = (page) =>
-  page.addInitScript(() => {
-    PublicKeyCredential.isConditionalMediationAvailable = async () => false;
-  });
-
 /** Checks the page as it stands with axe, and that it fits its window. `CERROJO_SCREENSHOTS` names a folder to keep it in. */
 export async function review(page, name) {
   const { violations } = await new AxeBuilder({ page }).analyze();
