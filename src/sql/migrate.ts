@@ -4,7 +4,7 @@ import { BUILDERS, run } from './query.js';
 
 const FIND_SCHEMA_TABLE = {
   sqlite: "select name from sqlite_master where name = 'cerrojo_schema'",
-  postgres: "select tablename from pg_tables where schemaname = current_schema() and tablename = 'cerrojo_schema'",
+  postgres: "select 1 from pg_tables where schemaname = any(current_schemas(false)) and tablename = 'cerrojo_schema'",
 };
 
 /** Reads the schema's version without writing, and refuses one that this release does not know. */

@@ -19,6 +19,8 @@ const LOCK: Statement = { sql: 'select pg_advisory_xact_lock($1, $2)', writes: t
 /** SQLSTATEs for a connection, a login, a standby, a lost race for a lock, resources, a shutdown or the disk. */
 const UNAVAILABLE = /^(08|28|25006|25P03|3D|40|53|55|57|58)/;
 
+const SERIALIZATION_FAILURE = '40001';
+
 /** Given with each query, so that an app's own type parsers neither matter nor change. Every integer fits a number. */
 const INTEGER_TYPES: ReadonlySet<number> = new Set([20, 21, 23]);
 const TYPES = { getTypeParser: (oid: number) => (INTEGER_TYPES.has(oid) ? Number : String) };
@@ -33,8 +35,14 @@ class PostgresDatabase implements Database {
     this.close = close;
   }
 
-  execute<Row>(statement: Statement, parameters: readonly unknown[]): Promise<Row[]> {
-    return this.#withConnection((execute) => execute(statement, parameters));
+  async execute<Row>(statement: Statement, parameters: readonly unknown[]): Promise<Row[]> {
+    try {
+      return await this.#withConnection((execute) => execute<Row>(statement, parameters));
+    } catch (error) {
+      // Under an app's stricter default isolation, the loser of a race fails where it should find that it lost.
+      if (((error as Error).cause as { code?: string } | undefined)?.code !== SERIALIZATION_FAILURE) throw error;
+      return this.transaction((tx) => tx.execute<Row>(statement, parameters));
+    }
   }
 
   // Locks order the writers, and each statement must then see what the last holder committed.

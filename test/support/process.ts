@@ -1,11 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { Agent } from './agent.js';
+import { freePort } from './cluster.js';
 
 const CLI = resolve('dist/cli.js');
 
@@ -16,13 +16,7 @@ export function scratch() {
   return folder;
 }
 
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
+export { freePort };
 
 /** Starts a program that is killed with the test, and collects what it prints. */
 export function launch(command, args, { env = {}, ...options } = {}) {

@@ -1,0 +1,65 @@
+import pg from 'pg';
+import { expect, onTestFinished, test } from 'vitest';
+import { openPostgresStore } from '../../src/sql/postgres.js';
+import { storeContract } from '../../src/testing/index.js';
+import { freePort, inPostgres } from '../support/cluster.js';
+import { useDatabases } from '../support/databases.js';
+
+const databases = useDatabases();
+const RELATIONS = "select relname from pg_class where relnamespace = 'public'::regnamespace order by 1";
+
+function poolFor(connectionString, options = {}) {
+  const pool = new pg.Pool({ connectionString, ...options });
+  onTestFinished(() => pool.end());
+  return pool;
+}
+
+test("an app's own pool works, whatever its size, isolation level and type parsers, and stays open", async () => {
+  const url = await databases.create('postgres');
+  const types = { getTypeParser: () => () => 'mangled' };
+  for (const max of [1, 8]) {
+    const pool = poolFor(url, { max, types, options: '-c default_transaction_isolation=serializable' });
+    const store = await openPostgresStore(pool);
+    for (const { name, run } of storeContract) await expect(run(store), name).resolves.toBeUndefined();
+    await store.close();
+    expect((await pool.query('select 1 as one')).rows).toEqual([{ one: 'mangled' }]);
+  }
+});
+
+test("the app's tables are left alone, and all of ours begin with cerrojo_", async () => {
+  const url = await databases.create('postgres');
+  const theirs = ['accounts', 'credentials', 'kysely_migration', 'sessions'];
+  for (const table of theirs) await inPostgres(url, `create table ${table} (note text)`);
+  await (await openPostgresStore(url)).close();
+  const names = (await inPostgres(url, RELATIONS)).map(({ relname }) => relname);
+  expect(names.filter((name) => !name.startsWith('cerrojo_'))).toEqual(theirs);
+  expect(names).toContain('cerrojo_credentials');
+});
+
+test('tables are found anywhere on the search path', async () => {
+  const url = await databases.create('postgres');
+  const first = await openPostgresStore(url);
+  const secret = await first.keepSecret('first');
+  await first.close();
+  await inPostgres(url, 'create schema postgres');
+  expect(await (await openPostgresStore(poolFor(url))).keepSecret('second')).toBe(secret);
+});
+
+test('a database from a newer version is refused untouched', async () => {
+  const url = await databases.create('postgres');
+  await inPostgres(url, 'create table cerrojo_schema as select 99 as version');
+  await expect(openPostgresStore(url)).rejects.toThrow('schema version 99, from a newer cerrojo');
+  expect(await inPostgres(url, RELATIONS)).toEqual([{ relname: 'cerrojo_schema' }]);
+});
+
+test('a database that cannot be reached is named, without its password', async () => {
+  const address = `127.0.0.1:${await freePort()}`;
+  const error = await openPostgresStore(`postgres://ana:invented@${address}/keys?password=invented`).catch((e) => e);
+  expect(error.message).toBe(
+    `cannot open the database postgres://${address}/keys: PostgreSQL: connect ECONNREFUSED ${address}`,
+  );
+});
+
+test.each([undefined, 'keys.db', new pg.Client()])('anything but a URL or a pool is a TypeError', async (source) => {
+  await expect(openPostgresStore(source)).rejects.toThrow(TypeError);
+});
