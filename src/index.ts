@@ -18,6 +18,7 @@ export type {
 } from './parse/json-forms.js';
 export type { FinishedAuthentication } from './relying-party/authentication.js';
 export type { Change, Commit, RelyingPartyEvent } from './relying-party/events.js';
+export type { ImportedCredential } from './relying-party/import.js';
 export { createMemoryStore } from './relying-party/memory-store.js';
 export { foldName } from './relying-party/names.js';
 export type { FinishedRegistration, User } from './relying-party/registration.js';

@@ -25,7 +25,7 @@ export function credentialRoutes<Context>(options: HandlerOptions<Context>): Rou
       const { user } = await requireSession(options, call);
       const keys = await rp.listCredentials(user.id);
       const allAcceptedCredentialIds = keys.map(({ id }) => id);
-      const handles = new Set(keys.map(({ userHandle }) => userHandle));
+      const handles = new Set(keys.map(({ userHandle }) => userHandle).filter(Boolean));
       return {
         credentials: keys.map((key) => describeCredential(key, rp.findModel(key))),
         accepted: [...handles].map((userId) => ({ rpId: rp.id, userId, allAcceptedCredentialIds })),

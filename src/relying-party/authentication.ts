@@ -91,7 +91,7 @@ export function finishAuthentication(
     const mismatch = findMismatch(parsed, stored, notes);
     if (mismatch) return refuseAsDecoy(parsed, expected, mismatch);
 
-    const known = readKnown(stored, stored.userHandle);
+    const known = readKnown(stored, stored.userHandle || undefined);
     const verified = runAuthentication({ response: parsed, expected, known }, stored, options);
 
     const { userId, id } = stored;
@@ -120,7 +120,7 @@ function findMismatch(
   if (!allowed && userHandle === undefined) {
     return new WebAuthnError('wrong-user', 'a sign-in without a name needs a user handle, but the response has none');
   }
-  if (userHandle !== undefined && userHandle !== stored.userHandle) {
+  if (userHandle !== undefined && stored.userHandle !== '' && userHandle !== stored.userHandle) {
     return new WebAuthnError('wrong-user', "the response's user handle is not that of the credential's owner");
   }
   return undefined;

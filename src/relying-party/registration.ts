@@ -72,7 +72,8 @@ export async function startRegistration(
   const displayName = cleanDisplayName(user.displayName) ?? name;
 
   const keys = await listCredentials(settings, user.id);
-  const handle = (await settings.store.findUserHandle(user.id)) ?? randomToken();
+  const known = keys.find(({ userHandle }) => userHandle)?.userHandle ?? (await settings.store.findUserHandle(user.id));
+  const handle = known || randomToken();
   const notes = { conditional: conditional === true, data };
   const challenge = await challenges.issue('registration', binding, notes, { id: user.id, handle });
   return creationOptions(settings, { challenge, keys, extensions }, { handle, name, displayName });

@@ -14,6 +14,7 @@ import {
 import { Challenges } from './challenges.js';
 import { checkUserId, listCredentials, removeCredential, renameCredential } from './credentials.js';
 import type { ChangeOptions } from './events.js';
+import { type ImportedCredential, importCredential } from './import.js';
 import {
   type FinishedRegistration,
   type FinishOptions,
@@ -42,6 +43,8 @@ export interface RelyingParty {
   /** Spends the challenge, verifies the response and stores the counter. Sign in the `userId` that it returns. */
   finishAuthentication(response: unknown, options?: FinishAuthenticationOptions): Promise<FinishedAuthentication>;
 
+  /** Stores a key that was enrolled through another library, under this same RP ID. It raises no event. */
+  importCredential(credential: ImportedCredential): Promise<StoredCredential>;
   /** A user's keys, oldest first. */
   listCredentials(userId: string): Promise<StoredCredential[]>;
   /** What today's metadata says of a key's model. Unless its attestation is trusted, the model is only a claim. */
@@ -78,6 +81,7 @@ export function createRelyingParty(options: RelyingPartyOptions): RelyingParty {
     finishRegistration: (response, finish = {}) => finishRegistration(settings, challenges, response, finish),
     startAuthentication: (start = {}) => startAuthentication(settings, challenges, start),
     finishAuthentication: (response, finish = {}) => finishAuthentication(settings, challenges, response, finish),
+    importCredential: (credential) => importCredential(settings, credential),
     async listCredentials(userId) {
       checkUserId(userId, 'userId');
       return listCredentials(settings, userId);

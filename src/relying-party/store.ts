@@ -16,7 +16,7 @@ export interface StoredCredential extends CredentialRecord {
   /** The RP ID that it was enrolled for. No other relying party on the same store accepts it. */
   rpId: string;
   userId: string;
-  /** Random, and known to the key. */
+  /** Random, and known to the key. Empty for an imported key whose handle was not kept. */
   userHandle: string;
   label: string;
   createdAt: number;
