@@ -16,6 +16,12 @@ const UNDERSTOOD: ReadonlySet<string> = new Set([
 /** Who signed each certificate: a fact about bytes alone. Dates and anchors are checked anew every time. */
 const signers = new WeakMap<Certificate, WeakSet<Certificate>>();
 
+/** A path from the leaf that holds so far. */
+interface Attempt {
+  last: Certificate;
+  path: Certificate[];
+}
+
 /**
  * The certificates from the leaf to the first anchor that vouches for it at `now`, both included.
  * Otherwise throws a `WebAuthnError` with the reason.
@@ -24,32 +30,40 @@ export function validatePath([leaf, ...sent]: Chain, anchors: readonly Certifica
   checkInForce(leaf, now);
   if (anchors.some((anchor) => anchor.der.equals(leaf.der))) return [leaf];
 
-  const path = [leaf];
   const reasons: string[] = [];
-  let last = leaf;
-  const issuedLast = (issuer: Certificate, isAnchor: boolean): boolean => {
-    if (issuer.subject.id !== last.issuer.id) return false;
+  const extend = ({ last, path }: Attempt, issuer: Certificate, isAnchor: boolean): Attempt | undefined => {
+    if (issuer.subject.id !== last.issuer.id) return undefined;
     try {
       checkInForce(issuer, now);
-      if (!(isAnchor && isReissue(last, issuer))) checkMayIssue(issuer, path, isAnchor);
+      if (!(isAnchor && last === leaf && isReissue(leaf, issuer))) checkMayIssue(issuer, path, isAnchor);
       checkLink(last, issuer);
-      return true;
+      return { last: issuer, path: [...path, issuer] };
     } catch (error) {
       if (!(error instanceof WebAuthnError)) throw error;
       reasons.push(error.message);
-      return false;
+      return undefined;
     }
   };
 
-  for (;;) {
-    // Two anchors may share a name, so one that fails does not end the search.
-    const anchor = anchors.find((candidate) => issuedLast(candidate, true));
-    if (anchor) return [...path, anchor];
-    const issuer = sent.find((candidate) => !path.includes(candidate) && issuedLast(candidate, false));
-    if (!issuer) throw untrusted(reasons[0] ?? `its issuer, ${quote(String(last.issuer))}, is not a trusted root`);
-    path.push(issuer);
-    last = issuer;
+  // Two anchors may share a name and a CA may be cross-signed, so one dead end does not end the search.
+  // It goes breadth first and takes each certificate once, which bounds its cost.
+  const attempts: Attempt[] = [{ last: leaf, path: [leaf] }];
+  const unused = new Set(sent);
+  let top = leaf;
+  for (const attempt of attempts) {
+    top = attempt.last;
+    for (const anchor of anchors) {
+      const anchored = extend(attempt, anchor, true);
+      if (anchored) return anchored.path;
+    }
+    for (const issuer of unused) {
+      const longer = extend(attempt, issuer, false);
+      if (!longer) continue;
+      unused.delete(issuer);
+      attempts.push(longer);
+    }
   }
+  throw untrusted(reasons[0] ?? `its issuer, ${quote(String(top.issuer))}, is not a trusted root`);
 }
 
 function untrusted(reason: string): WebAuthnError {
@@ -64,7 +78,10 @@ function checkInForce({ notBefore, notAfter, extensions, label }: Certificate, n
   }
 }
 
-/** Chromium's virtual key signs itself a new certificate each time, so a pinned one vouches for its own reissues. */
+/**
+ * Chromium's virtual key signs itself a new certificate each time, so a pinned one vouches for its own reissues.
+ * Only as leaves: a reissue higher up could make itself a CA, or drop the anchor's path length.
+ */
 function isReissue(certificate: Certificate, anchor: Certificate): boolean {
   return certificate.subject.id === anchor.subject.id && certificate.key.equals(anchor.key);
 }
