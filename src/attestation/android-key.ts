@@ -8,7 +8,7 @@ import {
   type Format,
 } from './statement.js';
 
-const KEY_DESCRIPTION = '1.3.6.1.4.1.11129.2.1.17';
+export const KEY_DESCRIPTION = '1.3.6.1.4.1.11129.2.1.17';
 const AUTHORIZATION = { purpose: 1, allApplications: 600, origin: 702 } as const;
 const ORIGIN_GENERATED = 0;
 const PURPOSE_SIGN = 2;

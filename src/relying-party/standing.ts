@@ -57,7 +57,13 @@ export async function* checkCredentials(options: {
 
 /** @internal */
 export function findModel(credential: StoredCredential, trust: Trust | undefined): Model | undefined {
-  return trust?.metadata?.find(credential.attestation.modelIds[0] ?? credential.aaguid);
+  return trust?.metadata?.find(storedModelIds(credential)[0]);
+}
+
+/** A record that came from another system may have nothing but its AAGUID. */
+function storedModelIds({ aaguid, attestation }: StoredCredential): [string, ...string[]] {
+  const [claimed = aaguid, ...others] = attestation.modelIds;
+  return [claimed, ...others];
 }
 
 /** @internal Refuses a key whose model is revoked, or whose credentials can be stolen or used without the PIN. */
@@ -68,16 +74,17 @@ export async function checkMaySignIn(
   now: number,
 ): Promise<void> {
   // The evidence can only spare a key, so a sign-in reads it only where the model has an alarm.
-  if (barringSignIn(findAlarms(credential.attestation.modelIds, UNKNOWN_DEVICE, trust, now)).length === 0) return;
+  if (barringSignIn(findAlarms(storedModelIds(credential), UNKNOWN_DEVICE, trust, now)).length === 0) return;
   checkNoAlarm(barringSignIn((await reassess(store, credential, trust, now)).alarms));
 }
 
 async function reassess(
   store: Store,
-  { id, aaguid, createdAt, attestation }: StoredCredential,
+  credential: StoredCredential,
   trust: TrustRules,
   now: number,
 ): Promise<{ alarms: Alarm[]; doubt: string | undefined }> {
+  const { id, aaguid, createdAt } = credential;
   const evidence = await store.findEvidence(id);
   let doubt = 'no attestation is stored for it';
   try {
@@ -86,7 +93,7 @@ async function reassess(
     if (!(error instanceof WebAuthnError)) throw error;
     doubt = error.message;
   }
-  return { alarms: findAlarms(attestation.modelIds, UNKNOWN_DEVICE, trust, now), doubt };
+  return { alarms: findAlarms(storedModelIds(credential), UNKNOWN_DEVICE, trust, now), doubt };
 }
 
 function reverify({ attestationObject, clientDataJSON }: Evidence, now: number): Statement[] {

@@ -1,10 +1,11 @@
 // What the anchors and the metadata say of a key whose statements verified. Refusing it is in decision.ts.
+import { KEY_DESCRIPTION } from '../attestation/android-key.js';
 import type { Statement } from '../attestation/statement.js';
-import { WebAuthnError } from '../error.js';
 import { type Certificate, OID } from '../parse/certificate.js';
+import { attempt } from './attempt.js';
 import type { Entry, Model } from './entry.js';
 import { validatePath } from './path.js';
-import type { Device } from './status.js';
+import { ATTESTATION_KEY_COMPROMISE, type Device } from './status.js';
 import type { TrustRules } from './trust.js';
 
 /** A revocation or compromise that touches a key. */
@@ -31,7 +32,6 @@ interface Instants {
 }
 
 export function assess(statements: readonly Statement[], aaguid: string, trust: TrustRules, at: Instants): Assessment {
-  trust.metadata?.warnIfStale(at.now);
   const parts = statements.map((statement) => assessStatement(statement, aaguid, trust, at));
   // In a compound statement, the weakest part decides.
   return {
@@ -56,57 +56,63 @@ export function modelIdsOf({ format, chain }: Statement, aaguid: string): string
 }
 
 export function findAlarms(modelIds: readonly string[], device: Device, trust: TrustRules, now: number): Alarm[] {
-  return modelIds
-    .flatMap((id) => trust.metadata?.entries(id) ?? [])
+  const { metadata } = trust;
+  if (!metadata) return [];
+  metadata.warnIfStale(now);
+  const ofModel = modelIds
+    .flatMap((id) => metadata.entries(id))
     .flatMap((entry) => {
       const status = entry.alarm(device, now);
       return status ? [{ status, description: entry.description }] : [];
     });
+  // Whoever holds a leaked attestation key can claim to be another model, so every entry's leaks count.
+  const leaks = metadata.withLeaks
+    .filter((entry) => entry.leakedKeys(now).some((id) => modelIds.includes(id)))
+    .map(({ description }) => ({ status: ATTESTATION_KEY_COMPROMISE, description }));
+  return [...ofModel, ...leaks];
 }
 
 function assessStatement(statement: Statement, aaguid: string, trust: TrustRules, at: Instants): Assessment {
   const { enrolledAt, now } = at;
   const modelIds = modelIdsOf(statement, aaguid);
   const [modelId = aaguid] = modelIds;
-  const entry: Entry | undefined = trust.metadata?.entries(modelId)[0];
-  const { path, doubt, vouchedByEntry } = findAnchor(statement, entry?.roots, trust.anchorsFor(modelId), enrolledAt);
+  const entries = trust.metadata?.entries(modelId) ?? [];
+  const { path = [], doubt, voucher } = findAnchor(statement, entries, trust.anchorsFor(modelId), enrolledAt);
   const device = deviceOf([...(statement.chain ?? []), ...path]);
   return {
     doubt,
     modelId,
-    model: entry?.model(device, now),
-    vouchedByEntry,
+    model: (voucher ?? entries[0])?.model(device, now),
+    vouchedByEntry: voucher !== undefined,
     alarms: findAlarms(modelIds, device, trust, now),
   };
 }
 
+/** `voucher` is the entry at whose root the path ends. */
 function findAnchor(
-  { type, chain }: Statement,
-  entryRoots: readonly Certificate[] | undefined,
+  { format, type, chain }: Statement,
+  entries: readonly Entry[],
   ownRoots: readonly Certificate[],
   now: number,
-): { path: Certificate[]; doubt?: string; vouchedByEntry: boolean } {
-  const failed = (doubt: string): ReturnType<typeof findAnchor> => ({ path: [], doubt, vouchedByEntry: false });
-  if (!chain) return failed(type === 'self' ? 'the key attested to itself' : 'the key gave no attestation');
+): { path?: Certificate[]; doubt?: string; voucher?: Entry } {
+  if (!chain) return { doubt: type === 'self' ? 'the key attested to itself' : 'the key gave no attestation' };
+  // Any Android app can have such a certificate, with a subject of its choice, and sign what it likes with the key.
+  if (format !== 'android-key' && chain[0].extensions.has(KEY_DESCRIPTION)) {
+    return { doubt: `an Android app's certificate cannot vouch for a ${format} statement` };
+  }
 
-  const viaEntry = entryRoots && attempt(() => validatePath(chain, entryRoots, now));
-  if (Array.isArray(viaEntry)) return { path: viaEntry, vouchedByEntry: true };
-  if (viaEntry && ownRoots.length === 0) return failed(viaEntry.message);
-  const viaOwn = attempt(() => validatePath(chain, ownRoots, now));
-  return Array.isArray(viaOwn) ? { path: viaOwn, vouchedByEntry: false } : failed(viaOwn.message);
+  let entryDoubt: string | undefined;
+  for (const entry of entries) {
+    const path = attempt(() => validatePath(chain, entry.roots, now));
+    if (Array.isArray(path)) return { path, voucher: entry };
+    entryDoubt ??= path.message;
+  }
+  if (entryDoubt && ownRoots.length === 0) return { doubt: entryDoubt };
+  const path = attempt(() => validatePath(chain, ownRoots, now));
+  return Array.isArray(path) ? { path } : { doubt: path.message };
 }
 
 function deviceOf(certificates: readonly Certificate[]): Device {
   const firmware = attempt(() => certificates[0]?.extension(OID.firmwareVersion)?.integer());
   return { firmware: typeof firmware === 'number' ? firmware : undefined, certificates };
-}
-
-/** The result, or the refusal as a value. */
-function attempt<T>(work: () => T): T | WebAuthnError {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof WebAuthnError) return error;
-    throw error;
-  }
 }

@@ -49,7 +49,9 @@ export function verifyBlob(
   }
   const { chain, payload } = readSignedJws(jws);
   const [signer] = chain;
-  const at = allowExpiredSigner ? Math.min(now, signer.notAfter) : now;
+  // The last instant at which it could have been saved: a CA's certificate may end before the signer's does.
+  const ends = chain.map(({ notAfter }) => notAfter).filter((end) => end >= signer.notBefore);
+  const at = allowExpiredSigner ? Math.min(now, ...ends) : now;
   const path = failingAs('bad-metadata', 'its signer is not trusted', () => validatePath(chain, roots, at));
   if (!signer.allows(KEY_USAGE.digitalSignature)) throw new WebAuthnError('bad-metadata', 'its signer may not sign');
 

@@ -1,8 +1,8 @@
-import { WebAuthnError } from '../error.js';
 import type { Certificate } from '../parse/certificate.js';
 import { readCertificateFile } from '../parse/certificate-file.js';
 import { isObject, type JsonObject, stringsOf } from '../parse/json.js';
 import { printable } from '../parse/text.js';
+import { attempt } from './attempt.js';
 import {
   type Certification,
   certificationOf,
@@ -59,18 +59,19 @@ export class Entry {
   /** Read at first use: a site meets few of the models, and one bad root voids no other. */
   get roots(): Certificate[] {
     this.#roots ??= this.#rootTexts.flatMap((text) => {
-      try {
-        return readCertificateFile(text);
-      } catch (error) {
-        if (!(error instanceof WebAuthnError)) throw error;
-        return [];
-      }
+      const certificates = attempt(() => readCertificateFile(text));
+      return Array.isArray(certificates) ? certificates : [];
     });
     return this.#roots;
   }
 
   get newestReportAt(): number {
     return this.#inEffect(this.#readAt).at(-1)?.since ?? 0;
+  }
+
+  /** The identifiers of the attestation keys that it reports as leaked. */
+  leakedKeys(now: number): string[] {
+    return this.#inEffect(now).flatMap(({ leaked }) => (leaked ? [leaked.keyIdentifier] : []));
   }
 
   alarm(device: Device, now: number): string | undefined {

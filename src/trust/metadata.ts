@@ -44,6 +44,8 @@ export class MetadataIndex implements Metadata {
   readonly staleAt: number;
   /** A BLOB bears no date of its own, but it is no older than this. */
   readonly newestReportAt: number;
+  /** The few entries that name a leaked attestation key. */
+  readonly withLeaks: readonly Entry[];
   readonly #byId = new Map<string, Entry[]>();
   #warned = false;
 
@@ -59,6 +61,7 @@ export class MetadataIndex implements Metadata {
     const readable = entries.filter(isObject).map((entry) => new Entry(entry, now));
     this.size = readable.length;
     this.newestReportAt = readable.reduce((newest, entry) => Math.max(newest, entry.newestReportAt), 0);
+    this.withLeaks = readable.filter((entry) => entry.leakedKeys(Number.POSITIVE_INFINITY).length > 0);
     for (const entry of readable) {
       for (const id of entry.ids) this.#byId.set(id, [...this.entries(id), entry]);
     }
@@ -69,12 +72,12 @@ export class MetadataIndex implements Metadata {
   }
 
   find(id: string): Model | undefined {
-    return this.entries(String(id).toLowerCase())[0]?.model(UNKNOWN_DEVICE, Date.now());
+    return this.entries(String(id))[0]?.model(UNKNOWN_DEVICE, Date.now());
   }
 
-  /** Several entries may list one key identifier. */
+  /** Several entries may list one key identifier. Some databases hand a UUID back in capitals. */
   entries(id: string): readonly Entry[] {
-    return this.#byId.get(id) ?? [];
+    return this.#byId.get(id.toLowerCase()) ?? [];
   }
 
   /** What to tell an operator, once `nextUpdate` has passed. */

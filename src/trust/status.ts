@@ -1,8 +1,9 @@
 // What a metadata entry's status reports mean for one key.
-import { WebAuthnError } from '../error.js';
-import { fromBase64 } from '../parse/bytes.js';
-import { Certificate } from '../parse/certificate.js';
-import { isObject } from '../parse/json.js';
+import type { Certificate } from '../parse/certificate.js';
+import { readCertificateFile } from '../parse/certificate-file.js';
+import { isObject, stringsOf } from '../parse/json.js';
+import { printable } from '../parse/text.js';
+import { attempt } from './attempt.js';
 
 /** @internal From the lowest to the highest. */
 export const CERTIFICATIONS = ['certified', 'L1', 'L1plus', 'L2', 'L2plus', 'L3', 'L3plus'] as const;
@@ -34,8 +35,14 @@ export interface StatusReport {
   /** 0 where the report has no date that can be read. */
   since: number;
   firmware: number | undefined;
-  /** The batch or CA certificate that it concerns, in base64. */
-  certificate: string | undefined;
+  /** The batch or CA certificate whose key has leaked, where the report names one that can be read. */
+  leaked: Leaked | undefined;
+}
+
+interface Leaked {
+  keyIdentifier: string;
+  /** The name under which it issues, if it is a CA. */
+  issuerId: string | undefined;
 }
 
 /** @internal What an attestation shows of the key that made it. */
@@ -52,12 +59,14 @@ export const UNKNOWN_DEVICE: Device = { firmware: undefined, certificates: [] };
 export function readStatusReports(reports: unknown): StatusReport[] {
   const rank = ({ status }: StatusReport): number => rankOf(LEVELS.get(status));
   return (Array.isArray(reports) ? reports.filter(isObject) : [])
-    .map(({ status, effectiveDate, authenticatorVersion, batchCertificate, certificate }) => ({
-      status: String(status),
-      since: Date.parse(String(effectiveDate)) || 0,
-      firmware: typeof authenticatorVersion === 'number' ? authenticatorVersion : undefined,
-      certificate: [batchCertificate, certificate].find((value): value is string => typeof value === 'string'),
-    }))
+    .flatMap(({ status, effectiveDate, authenticatorVersion, batchCertificate, certificate }): StatusReport[] => {
+      if (typeof status !== 'string') return [];
+      const since = (typeof effectiveDate === 'string' && Date.parse(effectiveDate)) || 0;
+      // Read as a version, a placeholder of 0 would spare every key that states its firmware.
+      const firmware = (typeof authenticatorVersion === 'number' && authenticatorVersion) || undefined;
+      const named = status === ATTESTATION_KEY_COMPROMISE ? stringsOf([batchCertificate, certificate]) : [];
+      return [{ status: printable(status), since, firmware, leaked: named.map(readLeaked).find(Boolean) }];
+    })
     .sort((a, b) => a.since - b.since || rank(a) - rank(b));
 }
 
@@ -84,21 +93,21 @@ export function findAlarm(reports: readonly StatusReport[], device: Device): str
 /** Only proof spares a key: newer firmware than the report names, or another batch. */
 function spares(report: StatusReport, { firmware, certificates }: Device): boolean {
   if (report.status === REVOKED) return false;
-  if (report.status === ATTESTATION_KEY_COMPROMISE && report.certificate !== undefined) {
-    return certificates.length > 0 && isOtherBatch(report.certificate, certificates);
-  }
+  const { leaked } = report;
+  if (leaked) return certificates.length > 0 && !certificates.some((certificate) => isUnder(leaked, certificate));
   return firmware !== undefined && report.firmware !== undefined && firmware > report.firmware;
 }
 
-function isOtherBatch(base64: string, certificates: readonly Certificate[]): boolean {
-  try {
-    const named = new Certificate(fromBase64(base64.replace(/\s/g, ''), 'the certificate'));
-    return !certificates.some(
-      ({ keyIdentifier, issuer }) =>
-        keyIdentifier === named.keyIdentifier || (named.isCa && issuer.id === named.subject.id),
-    );
-  } catch (error) {
-    if (!(error instanceof WebAuthnError)) throw error;
-    return false;
-  }
+function isUnder(leaked: Leaked, certificate: Certificate): boolean {
+  return certificate.issuer.id === leaked.issuerId || attempt(() => certificate.keyIdentifier) === leaked.keyIdentifier;
+}
+
+function readLeaked(text: string): Leaked | undefined {
+  const leaked = attempt(() =>
+    readCertificateFile(text).map(({ keyIdentifier, isCa, subject }) => ({
+      keyIdentifier,
+      issuerId: isCa ? subject.id : undefined,
+    })),
+  );
+  return Array.isArray(leaked) ? leaked[0] : undefined;
 }

@@ -1,0 +1,248 @@
+import { describe, expect, test } from 'vitest';
+import { createTrust, parseMetadata } from '../../src/index.js';
+import { OID } from '../../src/parse/certificate.js';
+import { aaguidExtension } from '../../src/testing/ca.js';
+import * as der from '../../src/testing/der-writer.js';
+import { attempt } from '../../src/trust/attempt.js';
+import { CERTIFIED, createMetadataService, entryFor, issueCa } from '../support/metadata.js';
+import { AAGUID } from '../support/parts.js';
+import { mistake } from '../support/party.js';
+import { refusal } from '../support/refusal.js';
+import {
+  attestationOf,
+  compoundOf,
+  firmware,
+  issueLeaf,
+  keyIdOf,
+  NONE,
+  NOW,
+  OTHER_AAGUID,
+  packedBy,
+  SELF,
+  u2fBy,
+} from '../support/statements.js';
+
+const LEAK = 'ATTESTATION_KEY_COMPROMISE';
+const service = createMetadataService();
+const [root, stranger] = [issueCa('Imaginary Root'), issueCa('Imaginary Stranger')];
+const leaf = issueLeaf(root);
+const [genuine, imitation, u2f] = [packedBy(leaf), packedBy(issueLeaf(stranger)), u2fBy(leaf)];
+
+const entry = (reports = undefined, statement = {}) => entryFor({ aaguid: AAGUID, root: root.pem }, reports, statement);
+const sibling = (reports = undefined) => ({ ...entry(reports, { description: 'Sibling' }), aaguid: OTHER_AAGUID });
+const u2fEntry = (reports = undefined, statement = {}) => ({
+  ...entry(reports, { description: 'Imaginary U2F', ...statement }),
+  aaguid: undefined,
+  attestationCertificateKeyIdentifiers: [keyIdOf(leaf)],
+});
+const STRANGERS_ROOT = { attestationRootCertificates: [stranger.der.toString('base64')] };
+
+function judge(parts, entries, { policy = {}, now = NOW, ...options } = {}) {
+  const metadata = parseMetadata(service.blob(entries), { roots: service.root.pem, now: new Date(NOW) });
+  return attestationOf(parts, { trust: createTrust({ metadata, ...options }), policy, now });
+}
+const outcome = (...given) => refusal(() => judge(...given));
+const revoked = (status, name = 'Imaginary Key 5') =>
+  `revoked-authenticator: FIDO metadata reports ${status} for "${name}"`;
+
+describe("an entry's roots", () => {
+  test('vouch for its model', () => {
+    expect(judge(genuine, [sibling(), entry()])).toMatchObject({
+      trusted: true,
+      model: { description: 'Imaginary Key 5' },
+    });
+  });
+
+  test('vouch for no other model', () => {
+    expect(outcome(genuine, [sibling()])).toMatch(
+      /^untrusted-attestation: .*"CN=Imaginary Root", is not a trusted root/,
+    );
+    expect(judge(genuine, [sibling()], { required: false })).toStrictEqual({
+      format: 'packed',
+      type: 'basic',
+      trusted: false,
+    });
+  });
+
+  test('are not voided by a bad one among them', () => {
+    const attestationRootCertificates = ['MIdamaged', 7, root.der.toString('base64')];
+    expect(judge(genuine, [entry([], { attestationRootCertificates })]).trusted).toBe(true);
+  });
+
+  test("give the reason, unless the operator's own roots were tried", () => {
+    const forged = packedBy(issueLeaf(issueCa('Imaginary Root')));
+    expect(outcome(forged, [entry()])).toContain('the signature does not verify');
+    expect(outcome(forged, [entry()], { roots: stranger.pem })).toContain('is not a trusted root');
+  });
+
+  test("leave room for the operator's own", () => {
+    expect(judge(imitation, [entry()], { roots: stranger.pem }).trusted).toBe(true);
+  });
+
+  test.each([imitation, SELF, NONE])('a model is reported even where they do not vouch (%#)', (parts) => {
+    expect(judge(parts, [entry()], { required: false })).toMatchObject({
+      trusted: false,
+      model: { certification: 'L1' },
+    });
+  });
+});
+
+describe('a U2F key', () => {
+  test('is found by its key identifier, never by its AAGUID', () => {
+    expect(judge(u2f, [entry(), u2fEntry()])).toMatchObject({ trusted: true, model: { description: 'Imaginary U2F' } });
+    expect(outcome(u2f, [entry()])).toMatch(/^untrusted-attestation: /);
+  });
+
+  test('that several entries list is the model whose roots vouch', () => {
+    const entries = [u2fEntry([], { description: 'Other', ...STRANGERS_ROOT }), u2fEntry()];
+    expect(judge(u2f, entries)).toMatchObject({ trusted: true, model: { description: 'Imaginary U2F' } });
+  });
+
+  test('passes with an unreadable AAGUID extension', () => {
+    const odd = issueLeaf(root, { keyPair: leaf.keyPair, extensions: [{ oid: OID.aaguid, value: der.nothing() }] });
+    expect(judge(u2fBy(odd), [u2fEntry()]).trusted).toBe(true);
+  });
+});
+
+describe('alarms', () => {
+  const REVOKED = [{ status: 'REVOKED' }];
+
+  test.each([
+    'REVOKED',
+    'USER_VERIFICATION_BYPASS',
+    'USER_KEY_REMOTE_COMPROMISE',
+    'USER_KEY_PHYSICAL_COMPROMISE',
+    LEAK,
+  ])('%s bars enrolment', (status) => expect(outcome(genuine, [entry([CERTIFIED, { status }])])).toBe(revoked(status)));
+
+  test.each([imitation, NONE])('count against a mere claim, where trust is optional too (%#)', (parts) => {
+    expect(outcome(parts, [entry(REVOKED)], { required: false })).toBe(revoked('REVOKED'));
+  });
+
+  test("are not overruled by the operator's own roots, or by a second entry", () => {
+    expect(outcome(genuine, [entry(), entry(REVOKED)], { roots: root.pem })).toBe(revoked('REVOKED'));
+  });
+
+  test('touch no other model', () => expect(outcome(genuine, [entry(), sibling(REVOKED)])).toBe('accepted'));
+
+  test('follow a key from one protocol to the other', () => {
+    const certified = u2fBy(issueLeaf(root, { extensions: [aaguidExtension(OTHER_AAGUID)] }));
+    expect(outcome(certified, [sibling(REVOKED)], { roots: root.pem })).toBe(revoked('REVOKED', 'Sibling'));
+    expect(outcome(genuine, [entry(), u2fEntry(REVOKED)])).toBe(revoked('REVOKED', 'Imaginary U2F'));
+  });
+
+  test('count from their day, or from the reading of the BLOB if that is later', () => {
+    const from = (effectiveDate, now) => outcome(genuine, [entry([{ status: 'REVOKED', effectiveDate }])], { now });
+    expect(from('2031-01-01', Date.UTC(2031, 0) - 1)).toBe('accepted');
+    expect(from('2031-01-01', Date.UTC(2031, 0))).toBe(revoked('REVOKED'));
+    expect(from('2029-01-01', Date.UTC(2028, 0))).toBe(revoked('REVOKED'));
+  });
+
+  test.each([
+    [firmware(6), 'accepted'],
+    [firmware(5), revoked(LEAK)],
+    [{ oid: OID.firmwareVersion, value: der.utf8String('6') }, revoked(LEAK)],
+  ])("the firmware is the certificate's, where that can be read (%#)", (extension, expected) => {
+    const parts = packedBy(issueLeaf(root, { extensions: [extension] }));
+    expect(outcome(parts, [entry([{ status: LEAK, authenticatorVersion: 5 }])])).toBe(expected);
+  });
+
+  const leakOf = (issued, more = {}) => [
+    CERTIFIED,
+    { status: LEAK, certificate: issued.der.toString('base64'), ...more },
+  ];
+
+  test('a leak bars its batch alone', () => {
+    expect(outcome(genuine, [entry(leakOf(leaf))])).toBe(revoked(LEAK));
+    expect(outcome(packedBy(issueLeaf(root)), [entry(leakOf(leaf))])).toBe('accepted');
+  });
+
+  test("an anchor's leak bars what it signed, under any name", () => {
+    const renamed = issueCa('Imaginary Renamed Root', { keyPair: root.keyPair });
+    expect(outcome(genuine, [entry(leakOf(renamed))])).toBe(revoked(LEAK));
+  });
+
+  test.each([genuine, u2f])('a leaked key gains nothing by claiming another model: $format', (parts) => {
+    const entries = (more) => [entry(), sibling([...leakOf(stranger), ...leakOf(leaf, more)])];
+    expect(outcome(parts, entries({}), { roots: root.pem })).toBe(revoked(LEAK, 'Sibling'));
+    expect(outcome(parts, entries({ effectiveDate: '2031-01-01' }), { roots: root.pem })).toBe('accepted');
+  });
+
+  test('on any part refuse a compound statement', () => {
+    const parts = compoundOf(packedBy(issueLeaf(root)), u2f);
+    expect(outcome(parts, [entry(), u2fEntry(REVOKED)])).toBe(revoked('REVOKED', 'Imaginary U2F'));
+  });
+});
+
+describe('a list of models', () => {
+  const UNPROVEN = 'model-not-allowed: only listed models may enrol, and this is unproven: the key attested to itself';
+
+  test.each([
+    [genuine, AAGUID.toUpperCase(), 'accepted'],
+    [compoundOf(u2f, genuine), AAGUID, 'accepted'],
+    [genuine, OTHER_AAGUID, `model-not-allowed: model ${AAGUID} is not in \`aaguids\``],
+    [u2f, AAGUID, `model-not-allowed: model ${keyIdOf(leaf)} is not in \`aaguids\``],
+    [compoundOf(u2f, u2f), AAGUID, `model-not-allowed: model ${keyIdOf(leaf)} is not in \`aaguids\``],
+    [SELF, AAGUID, UNPROVEN],
+  ])('counts only a signed AAGUID in a trusted attestation (%#)', (parts, aaguid, expected) => {
+    expect(outcome(parts, [], { roots: root.pem, aaguids: [aaguid], required: false })).toBe(expected);
+  });
+});
+
+describe('a cross-platform policy', () => {
+  const refused = (what) => `model-not-allowed: "Imaginary Key 5" ${what}, but the policy needs a roaming hardware key`;
+
+  test.each([
+    [{ keyProtection: ['software'] }, refused('keeps its keys in software')],
+    [{ keyProtection: ['software', 'remote_handle'] }, refused('keeps its keys in software')],
+    [{ keyProtection: ['software', 'hardware'] }, 'accepted'],
+    [{ keyProtection: ['software', 'tee'] }, 'accepted'],
+    [{ keyProtection: ['software', 'secure_element'] }, 'accepted'],
+    [{ attachmentHint: ['internal'] }, refused('is built into its device')],
+    [{ attachmentHint: ['internal', 'external'] }, 'accepted'],
+    [{ keyProtection: [], attachmentHint: [] }, 'accepted'],
+  ])('alone judges a model by %j', (statement, expected) => {
+    expect(outcome(genuine, [entry([], statement)])).toBe(expected);
+    expect(outcome(genuine, [entry([], statement)], { policy: { attachment: 'any' } })).toBe('accepted');
+  });
+});
+
+describe('a least certification', () => {
+  const needing = (minCertification, more = {}) => ({ policy: { minCertification }, ...more });
+  const refused = (least, why) => `model-not-allowed: the policy needs FIDO certification ${least}, but ${why}`;
+  const UNVOUCHED = refused('L1', 'the metadata\'s roots for "Imaginary Key 5" do not vouch for this key');
+
+  test.each([
+    ['certified', [CERTIFIED], 'accepted'],
+    ['L1', [CERTIFIED], 'accepted'],
+    ['L1plus', [CERTIFIED], refused('L1plus', '"Imaginary Key 5" has L1')],
+    ['L1', [{ status: 'FIDO_CERTIFIED' }], refused('L1', '"Imaginary Key 5" has certified')],
+    ['certified', [], refused('certified', '"Imaginary Key 5" has none')],
+  ])('of %s is met by that level or a higher one (%#)', (least, reports, expected) => {
+    expect(outcome(genuine, [entry(reports)], needing(least))).toBe(expected);
+  });
+
+  test('is not met by an unlisted model', () => {
+    expect(outcome(genuine, [], needing('L1', { roots: root.pem }))).toBe(
+      refused('L1', `the metadata does not list model ${AAGUID}`),
+    );
+  });
+
+  test.each([
+    [imitation, { roots: stranger.pem }],
+    [imitation, { required: false }],
+    [NONE, { required: false }],
+    [compoundOf(u2f, genuine), { roots: root.pem }],
+  ])("is not met unless the entry's own roots vouch (%#)", (parts, options) => {
+    expect(outcome(parts, [entry()], needing('L1', options))).toBe(UNVOUCHED);
+  });
+
+  test('needs metadata', () => {
+    const trust = createTrust({ roots: root.pem });
+    expect(mistake(() => attestationOf(genuine, needing('L1', { trust })))).toContain('needs a trust with metadata');
+  });
+});
+
+test('a fault of our own is never taken for a refusal', () => {
+  expect(() => attempt(() => BigInt(0.5))).toThrow(RangeError);
+});
