@@ -1,0 +1,42 @@
+import { expect, test } from 'vitest';
+import { createTrust } from '../../src/index.js';
+import { sha256 } from '../../src/parse/bytes.js';
+import * as der from '../../src/testing/der-writer.js';
+import { generateKeyPair } from '../../src/testing/key-pair.js';
+import { issueCa } from '../support/metadata.js';
+import { pairOf } from '../support/parts.js';
+import { attestationOf, expectBad, issueLeaf, mapOf } from '../support/statements.js';
+
+const root = issueCa('Imaginary Root');
+const ca = issueCa('Imaginary Anonymization CA', { issuer: root });
+const wrapped = (nonce) => der.sequence(der.explicit(1, der.octetString(nonce)));
+
+const apple = ({ wrap = wrapped, nonce = sha256, certificate = {}, members = {} } = {}) => ({
+  format: 'apple',
+  attest(signed) {
+    const extensions = [{ oid: '1.2.840.113635.100.8.2', value: wrap(nonce(signed)) }];
+    const leaf = issueLeaf(ca, { keyPair: pairOf('P-256'), extensions, ...certificate });
+    return mapOf({ x5c: [leaf.der, ca.der], ...members });
+  },
+});
+
+test('a statement is trusted under its root only', () => {
+  expect(attestationOf(apple())).toEqual({ format: 'apple', type: 'anonca', trusted: false });
+  expect(attestationOf(apple(), { trust: createTrust({ roots: root.pem }) }).trusted).toBe(true);
+});
+
+test('a stray alg is ignored', () => {
+  expect(attestationOf(apple({ members: { alg: 12345 } })).type).toBe('anonca');
+});
+
+test.each([
+  ['x5c must be a list', { members: { x5c: undefined } }],
+  ['the certificate has no nonce extension', { certificate: { extensions: [] } }],
+  ["the certificate is not for the credential's key", { certificate: { keyPair: generateKeyPair() } }],
+  ['nonce is not the hash of this registration', { nonce: (signed) => sha256(signed.subarray(0, -32)) }],
+  ['nonce is not the hash of this registration', { nonce: (signed) => sha256(signed).subarray(0, 31) }],
+  ['tag 0x4 where 0x30 belongs', { wrap: der.octetString }],
+  ['tag 0xa2 where 0xa1 belongs', { wrap: (nonce) => der.sequence(der.explicit(2, der.octetString(nonce))) }],
+  ['tag 0x3 where 0x4 belongs', { wrap: (nonce) => der.sequence(der.explicit(1, der.bitString(nonce))) }],
+  ['lacks a required element', { wrap: () => der.sequence() }],
+])('is refused: %s (%#)', (message, changes) => expectBad(apple(changes), message));
