@@ -106,6 +106,7 @@ function readGiven(flags: Flags): Given {
       id: canonical(flags.credentialId, '--credential-id') ?? enrolled?.id,
       publicKey: flags.publicKey ?? enrolled?.publicKey,
       signCount: flags.signCount ?? enrolled?.signCount,
+      aaguid: enrolled?.aaguid,
     },
     userHandle: canonical(flags.userHandle, '--user-handle'),
   };

@@ -10,6 +10,9 @@ import {
   readEnvelope,
   readRegistrationResponse,
 } from '../../parse/response.js';
+import { findAlarms } from '../../trust/assessment.js';
+import { barringSignIn, checkNoAlarm } from '../../trust/decision.js';
+import { UNKNOWN_DEVICE } from '../../trust/status.js';
 import type { TrustRules } from '../../trust/trust.js';
 import { AUTHENTICATION_CHECKS, type Authentication, readKnown } from '../../verify/authentication.js';
 import type { Checks } from '../../verify/checks.js';
@@ -18,6 +21,8 @@ import type { Policy } from '../../verify/policy.js';
 import { REGISTRATION_CHECKS, Registration } from '../../verify/registration.js';
 import { type Details, describeAuthentication, describeRegistration } from './describe.js';
 import { type Input, recognize } from './input.js';
+
+const MAX_DEPTH = 12;
 
 /** What the flags gave. */
 export interface Given {
@@ -30,7 +35,12 @@ export interface Given {
   now: number;
   conditional: boolean;
   clientDataJSON: Buffer | undefined;
-  credential: { id?: string | undefined; publicKey?: string | undefined; signCount?: number | undefined };
+  credential: {
+    id?: string | undefined;
+    publicKey?: string | undefined;
+    signCount?: number | undefined;
+    aaguid?: string | undefined;
+  };
   userHandle: string | undefined;
 }
 
@@ -62,10 +72,18 @@ export function examine(bytes: Buffer, given: Given): Report {
   const has = (result: Outcome['result']): boolean => checks.some((outcome) => outcome.result === result);
   return {
     kind,
-    ...found,
+    ...(pruned(found) as Details),
     checks,
     verdict: has('failed') ? 'refused' : has('not-checked') ? 'incomplete' : 'accepted',
   };
+}
+
+/** A response may nest its JSON deeper than `JSON.stringify` can follow. */
+function pruned(value: unknown, depth = 0): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (depth === MAX_DEPTH) return '…';
+  if (Array.isArray(value)) return value.map((member) => pruned(member, depth + 1));
+  return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, pruned(member, depth + 1)]));
 }
 
 function examineRegistration(input: Input, given: Given): Details & { checks: Outcome[] } {
@@ -96,7 +114,15 @@ function examineSignIn(json: unknown, given: Given): Details & { checks: Outcome
     },
   ) as Authentication['known'];
   const checks = runEach(AUTHENTICATION_CHECKS, { response, expected: expectationsOf(given), known });
+  const { trust } = given;
+  if (trust?.metadata) checks.push(attempt('status', () => checkStatus(given, trust)));
   return { ...describeAuthentication(response), checks };
+}
+
+/** As `verifyAuthentication` judges a model. */
+function checkStatus({ credential: { aaguid }, now }: Given, trust: TrustRules): void {
+  if (aaguid === undefined) throw new Missing('--registration');
+  checkNoAlarm(barringSignIn(findAlarms([aaguid], UNKNOWN_DEVICE, trust, now)));
 }
 
 function aroundAttestationObject(attestationObject: Buffer, clientDataJSON: Buffer | undefined): RegistrationResponse {

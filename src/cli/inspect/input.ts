@@ -11,6 +11,8 @@ import { openInput } from '../input.js';
 // Room for the largest response, indented and in UTF-16.
 const MAX_FILE_BYTES = 16 * MAX_RESPONSE_BYTES;
 const CBOR_MAP = 5;
+// As copied from a ticket or a chat.
+const CODE_FENCE = /^```\w*\r?\n(.*)```$/s;
 
 export type Input =
   { kind: 'registration' | 'authentication'; response: unknown } | { kind: 'attestation-object'; bytes: Buffer };
@@ -30,7 +32,7 @@ export async function readInput(file: string): Promise<Buffer> {
 export function recognize(bytes: Buffer): Input {
   if (bytes.length > MAX_FILE_BYTES) throw new WebAuthnError('too-large', 'the input is too large for a response');
   if ((bytes[0] ?? 0) >> 5 === CBOR_MAP) return { kind: 'attestation-object', bytes };
-  const text = readSavedText(bytes).trim();
+  const text = readSavedText(bytes).trim().replace(CODE_FENCE, '$1').trim();
   if (text === '') throw new WebAuthnError('malformed', 'the input is empty');
   return /^[{["]/.test(text) ? fromJson(text) : fromEncoded(text);
 }
@@ -59,7 +61,7 @@ function fromEncoded(text: string): Input {
 }
 
 /** The COSE key in a registration or an attestation object, with its credential's id. */
-export function credentialIn(input: Input): { id: string; publicKey: string; signCount: number } {
+export function credentialIn(input: Input): { id: string; publicKey: string; signCount: number; aaguid: string } {
   if (input.kind === 'authentication') throw new WebAuthnError('malformed', 'it is a sign-in, not a registration');
   const { authData, credential } = readAttestationObject(
     input.kind === 'attestation-object'
@@ -70,5 +72,6 @@ export function credentialIn(input: Input): { id: string; publicKey: string; sig
     id: toBase64Url(credential.id),
     publicKey: toBase64Url(credential.publicKey),
     signCount: authData.signCount,
+    aaguid: credential.aaguid,
   };
 }
