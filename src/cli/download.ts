@@ -6,6 +6,8 @@ import { remark } from './output.js';
 const ATTEMPTS = 3;
 const PROGRESS_INTERVAL = 1000;
 const MEGABYTE = 1_000_000;
+// A timer that is set for longer fires at once.
+const MAX_TIMER = 2 ** 31 - 1;
 
 export interface Limits {
   /** Milliseconds for the whole download, waits included. */
@@ -15,7 +17,7 @@ export interface Limits {
 
 /** Downloads a file into memory, telling the terminal how it goes. */
 export async function download(url: string, { timeout, maxBytes }: Limits): Promise<Buffer> {
-  const signal = AbortSignal.timeout(timeout);
+  const signal = AbortSignal.timeout(Math.min(timeout, MAX_TIMER));
   const deadline = Date.now() + timeout;
   try {
     if (!/^https?:\/\//i.test(url)) throw new Error('it is not an http or https address');

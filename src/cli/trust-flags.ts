@@ -44,11 +44,13 @@ export function addTrustFlags(command: Command): Command {
 /** Nothing where no anchor is given. A flag that would then restrict nothing is refused. */
 export function readTrustFlags(flags: TrustFlags & { policy?: string }): TrustFiles | undefined {
   const { roots = [], metadata, metadataRoot = [], aaguid, minCertification } = flags;
+  // An unset shell variable must switch off neither trust nor revocations.
+  if (metadata === '' || (flags.roots?.length === 0 && !metadata)) {
+    throw new TypeError('--roots or --metadata is set, but names no file');
+  }
   if (minCertification && !metadata) throw new TypeError('--min-certification needs --metadata');
   if (roots.length === 0 && !metadata) {
     if (aaguid || flags.trust === 'required') throw new TypeError('--aaguid and --trust need --roots or --metadata');
-    // An unset shell variable must not switch trust off.
-    if (flags.roots || metadata === '') throw new TypeError('--roots or --metadata is set, but names no file');
     return undefined;
   }
   return {
@@ -58,7 +60,7 @@ export function readTrustFlags(flags: TrustFlags & { policy?: string }): TrustFi
         ? { file: root.slice(0, -model.length - 1), aaguids: [model] }
         : { file: root };
     }),
-    metadata: metadata || undefined,
+    metadata,
     metadataRoots: metadataRoot,
     aaguids: aaguid,
     required: flags.trust ? flags.trust === 'required' : flags.policy !== 'passkey',

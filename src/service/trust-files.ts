@@ -46,7 +46,10 @@ export function loadTrust({ roots, metadata, metadataRoots, aaguids, required }:
 
 /** Loads the files, and again whenever one changes. A change that is bad, or goes back, leaves the last good trust. */
 export function watchTrust(files: TrustFiles, log: Logger): () => TrustRules {
-  const paths = [...files.roots.map(({ file }) => file), ...(files.metadata ? [files.metadata] : [])];
+  const paths = [
+    ...files.roots.map(({ file }) => file),
+    ...(files.metadata ? [files.metadata, ...files.metadataRoots] : []),
+  ];
   let seen = stampOf(paths);
   let current = loadTrust(files);
 
