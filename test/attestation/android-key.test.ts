@@ -1,37 +1,20 @@
 import { expect, test } from 'vitest';
-import { createTrust } from '../../src/index.js';
-import { ES256 } from '../../src/parse/algorithms.js';
-import { TAG } from '../../src/parse/der.js';
 import * as der from '../../src/testing/der-writer.js';
-import { generateKeyPair, signWith } from '../../src/testing/key-pair.js';
-import { issueCa } from '../support/metadata.js';
-import { hex, pairOf } from '../support/parts.js';
+import { generateKeyPair } from '../../src/testing/key-pair.js';
+import {
+  ALL_APPLICATIONS,
+  android,
+  GENERATED,
+  IMPORTED,
+  keyDescription,
+  purposes,
+  root,
+  SIGN,
+  trust,
+} from '../support/formats/android-key.js';
+import { hex } from '../support/parts.js';
 import { refusal } from '../support/refusal.js';
-import { attestationOf, expectBad, issueLeaf, mapOf, packedBy, u2fBy } from '../support/statements.js';
-
-const root = issueCa('Imaginary Root');
-const trust = createTrust({ roots: root.pem });
-
-const purposes = (...values) => der.explicit(1, der.set(...values.map((value) => der.integer(value))));
-const origin = (value) => der.explicit(702, der.integer(value));
-const [SIGN, GENERATED, IMPORTED] = [purposes(2), origin(0), origin(2)];
-const ALL_APPLICATIONS = der.explicit(600, der.nothing());
-
-function keyDescription({ challenge, software = [], tee = [SIGN, GENERATED], fields = 8 }) {
-  const level = der.integer(1, TAG.enumerated);
-  const head = [der.integer(3), level, der.integer(4), level, der.octetString(challenge), der.octetString(hex(''))];
-  const value = der.sequence(...[...head, der.sequence(...software), der.sequence(...tee)].slice(0, fields));
-  return { oid: '1.3.6.1.4.1.11129.2.1.17', value };
-}
-
-const android = ({ certificate = {}, members = {}, signer = undefined, ...description } = {}) => ({
-  format: 'android-key',
-  attest(signed) {
-    const extensions = [keyDescription({ challenge: signed.subarray(-32), ...description })];
-    const leaf = issueLeaf(root, { keyPair: pairOf('P-256'), extensions, ...certificate });
-    return mapOf({ alg: -7, sig: signWith(signer ?? leaf.keyPair, ES256, signed), x5c: [leaf.der], ...members });
-  },
-});
+import { attestationOf, expectBad, issueLeaf, packedBy, u2fBy } from '../support/statements.js';
 
 test('a statement is trusted under its root only', () => {
   expect(attestationOf(android())).toEqual({ format: 'android-key', type: 'basic', trusted: false });

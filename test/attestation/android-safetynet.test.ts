@@ -1,30 +1,9 @@
 import { expect, test } from 'vitest';
 import { createTrust } from '../../src/index.js';
 import { sha256 } from '../../src/parse/bytes.js';
-import { OID } from '../../src/parse/certificate.js';
-import * as der from '../../src/testing/der-writer.js';
 import { generateKeyPair } from '../../src/testing/key-pair.js';
-import { issueCa, signJws } from '../support/metadata.js';
-import { attestationOf, expectBad, issueLeaf, mapOf, NOW } from '../support/statements.js';
-
-const HOST = 'attest.android.com';
-const root = issueCa('Imaginary Root');
-const named = (CN, alternative = undefined) =>
-  issueLeaf(root, {
-    subject: { CN },
-    extensions: alternative && [
-      { oid: OID.subjectAltName, value: der.sequence(der.element(0x82, Buffer.from(alternative))) },
-    ],
-  });
-const signer = named(HOST);
-
-const safetyNet = ({ leaf = signer, payload = {}, encoding = 'base64', members = {} } = {}) => ({
-  format: 'android-safetynet',
-  attest(signed) {
-    const claims = { nonce: sha256(signed).toString(encoding), ctsProfileMatch: true, timestampMs: NOW, ...payload };
-    return mapOf({ ver: '1', response: Buffer.from(signJws(claims, [leaf])), ...members });
-  },
-});
+import { HOST, named, root, safetyNet, signer } from '../support/formats/android-safetynet.js';
+import { attestationOf, expectBad, NOW } from '../support/statements.js';
 
 test('a statement is trusted under its root only', () => {
   expect(attestationOf(safetyNet())).toEqual({ format: 'android-safetynet', type: 'basic', trusted: false });

@@ -3,22 +3,8 @@ import { createTrust } from '../../src/index.js';
 import { sha256 } from '../../src/parse/bytes.js';
 import * as der from '../../src/testing/der-writer.js';
 import { generateKeyPair } from '../../src/testing/key-pair.js';
-import { issueCa } from '../support/metadata.js';
-import { pairOf } from '../support/parts.js';
-import { attestationOf, expectBad, issueLeaf, mapOf } from '../support/statements.js';
-
-const root = issueCa('Imaginary Root');
-const ca = issueCa('Imaginary Anonymization CA', { issuer: root });
-const wrapped = (nonce) => der.sequence(der.explicit(1, der.octetString(nonce)));
-
-const apple = ({ wrap = wrapped, nonce = sha256, certificate = {}, members = {} } = {}) => ({
-  format: 'apple',
-  attest(signed) {
-    const extensions = [{ oid: '1.2.840.113635.100.8.2', value: wrap(nonce(signed)) }];
-    const leaf = issueLeaf(ca, { keyPair: pairOf('P-256'), extensions, ...certificate });
-    return mapOf({ x5c: [leaf.der, ca.der], ...members });
-  },
-});
+import { apple, root } from '../support/formats/apple.js';
+import { attestationOf, expectBad } from '../support/statements.js';
 
 test('a statement is trusted under its root only', () => {
   expect(attestationOf(apple())).toEqual({ format: 'apple', type: 'anonca', trusted: false });

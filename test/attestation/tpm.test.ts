@@ -1,48 +1,32 @@
 import { expect, test } from 'vitest';
 import { createTrust } from '../../src/index.js';
-import { ALGORITHMS } from '../../src/parse/algorithms.js';
-import { digest, sha256 } from '../../src/parse/bytes.js';
-import { OID } from '../../src/parse/certificate.js';
+import { sha256 } from '../../src/parse/bytes.js';
 import { aaguidExtension } from '../../src/testing/ca.js';
-import * as der from '../../src/testing/der-writer.js';
-import { generateKeyPair, signWith, toCose } from '../../src/testing/key-pair.js';
-import { encodeName } from '../../src/testing/x509.js';
-import { issueCa } from '../support/metadata.js';
+import { generateKeyPair, toCose } from '../../src/testing/key-pair.js';
+import {
+  AIK,
+  aik,
+  alternatives,
+  DEVICE,
+  directory,
+  EKU,
+  HOST_NAME,
+  MAKER,
+  MODEL,
+  oneRdn,
+  root,
+  SAN,
+  sha1Area,
+  tpm,
+  usages,
+  VERSION,
+  withExtensions,
+  without,
+} from '../support/formats/tpm.js';
 import { AAGUID, hex, pairOf } from '../support/parts.js';
 import { refusal } from '../support/refusal.js';
-import { attestationOf, expectBad, issueLeaf, mapOf, OTHER_AAGUID } from '../support/statements.js';
-import { certInfoOf, pubAreaOf, sized } from '../support/tpm.js';
-
-const root = issueCa('Imaginary Root');
-const [MAKER, MODEL, VERSION] = ['2.23.133.2.1', '2.23.133.2.2', '2.23.133.2.3'];
-const DEVICE = { [MAKER]: 'id:00000000', [MODEL]: 'Imaginary TPM', [VERSION]: 'id:01' };
-const AIK = '2.23.133.8.3';
-
-const alternatives = (...names) => ({ oid: OID.subjectAltName, critical: true, value: der.sequence(...names) });
-const directory = (name) => der.explicit(4, encodeName(name));
-const usages = (...oids) => ({ oid: OID.extendedKeyUsage, value: der.sequence(...oids.map(der.oid)) });
-const [SAN, EKU] = [alternatives(directory(DEVICE)), usages(AIK)];
-const aik = (changes = {}) => ({ leaf: issueLeaf(root, { subject: {}, extensions: [SAN, EKU], ...changes }) });
-const withExtensions = (...extensions) => aik({ extensions });
-const without = (oid) => withExtensions(alternatives(directory({ ...DEVICE, [oid]: undefined })), EKU);
-
-function tpm({ leaf = aik().leaf, alg = -7, algorithm = -7, members = {}, info = {}, ...more } = {}) {
-  const { scheme = ALGORITHMS.get(alg), extraHash = scheme.hash, nameHash = 'sha256' } = more;
-  const { pubArea = pubAreaOf(pairOf(ALGORITHMS.get(algorithm).key)), signer = leaf.keyPair } = more;
-  const name = Buffer.concat([pubArea.subarray(2, 4), digest(nameHash, pubArea)]);
-  const attest = (signed) => {
-    const certInfo = certInfoOf(digest(extraHash, signed), name, info);
-    const sig = signWith(signer, scheme, certInfo);
-    return mapOf({ ver: '2.0', alg, x5c: [leaf.der], sig, certInfo, pubArea, ...members });
-  };
-  return { format: 'tpm', attest, algorithm };
-}
-
-const sha1Area = pubAreaOf(pairOf('P-256'), { nameAlg: '0004' });
-const oneRdn = der.sequence(
-  der.set(...Object.entries(DEVICE).map(([oid, value]) => der.sequence(der.oid(oid), der.utf8String(value)))),
-);
-const HOST_NAME = der.element(0x82, Buffer.from('tpm.example'));
+import { attestationOf, expectBad, OTHER_AAGUID } from '../support/statements.js';
+import { pubAreaOf, sized } from '../support/tpm.js';
 
 test('a statement is trusted under its root only', () => {
   expect(attestationOf(tpm())).toEqual({ format: 'tpm', type: 'attca', trusted: false });

@@ -1,0 +1,11 @@
+// `npm run mutate`: it takes a long while, and is not part of CI.
+export default {
+  testRunner: 'vitest',
+  vitest: { configFile: 'test/core.config.js' },
+  mutate: ['src/{parse,attestation,trust,verify,relying-party}/**/*.ts'],
+  ignorePatterns: ['dist', 'reports'],
+  reporters: ['progress-append-only', 'clear-text', 'html', 'json'],
+  clearTextReporter: { reportTests: false, reportMutants: false },
+  incremental: true,
+  concurrency: 2,
+};

@@ -1,0 +1,9 @@
+import { defineConfig } from 'vitest/config';
+
+// The tests of the `cerrojo` entry point. They need no build, database or browser, so any Node.js can run them.
+export default defineConfig({
+  test: {
+    include: ['test/{parse,attestation,trust,verify,relying-party}/*.test.ts', 'test/vectors.test.ts'],
+    testTimeout: 60_000,
+  },
+});

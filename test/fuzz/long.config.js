@@ -1,0 +1,10 @@
+import { defineConfig } from 'vitest/config';
+
+// `npm run fuzz`: the same properties as in `npm test`, for ten minutes in all and from a new seed.
+export default defineConfig({
+  test: {
+    include: ['test/fuzz/*.test.ts'],
+    env: { FUZZ_SECONDS: process.env.FUZZ_SECONDS ?? '600' },
+    testTimeout: 0,
+  },
+});
