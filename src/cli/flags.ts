@@ -64,6 +64,12 @@ export function parsePort(text: string): number {
   return port;
 }
 
+/** Node.js takes an empty address, which an unset shell variable gives, to mean every interface. */
+export function parseHost(text: string): string {
+  if (text.trim() === '') throw new InvalidArgumentError('Give an address such as 127.0.0.1, or 0.0.0.0 for all.');
+  return text;
+}
+
 export interface OriginFlags {
   origin?: string[];
   port: number;
@@ -79,7 +85,8 @@ export function portFlag(description: string): Option {
 
 /** The origins given, or the local one; and the first of them that a browser can open. */
 export function readOrigins({ origin: given, port }: OriginFlags): { origins: string[]; home: URL } {
-  const origins = normalizeOrigins(given?.length ? given : [`http://localhost:${port}`], '--origin');
+  // An empty list is not the default: an unset shell variable must not mean localhost, where anyone may sign up.
+  const origins = normalizeOrigins(given ?? [`http://localhost:${port}`], '--origin');
   const home = origins.find(isWebOrigin);
   if (!home) throw new TypeError('--origin needs at least one http or https origin');
   return { origins, home: new URL(home) };

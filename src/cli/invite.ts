@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { type DatabaseFlags, databaseCommand, operatorOf, withDatabase } from './database.js';
 import { example, type OriginFlags, originFlag, parseDuration, portFlag, readOrigins } from './flags.js';
@@ -36,12 +37,17 @@ export function inviteCommand(program: Command): void {
 async function invite(typed: string, flags: Flags): Promise<void> {
   const { home } = readOrigins(flags);
   const { recover = false, displayName, expires } = flags;
+  const existed = existsSync(flags.database);
   const { name, token, expiresAt } = await withDatabase(
     flags,
     (database) =>
       recover ? operatorOf(database).recover(typed, expires) : operatorOf(database).invite(typed, displayName, expires),
     { create: !recover },
   );
+  // Inviting may come before the first `serve`, but a slip in --database gives a link that no server knows.
+  if (!existed && existsSync(flags.database)) {
+    remark(`Created the database ${flags.database}. The link works only on a server that uses it.`);
+  }
   // In the fragment, which browsers send to no server and no log.
   const link = `${home.origin}/webauthn/#invitation=${token}`;
   const until = new Date(expiresAt).toISOString();

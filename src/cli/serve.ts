@@ -11,6 +11,7 @@ import {
   originFlag,
   POLICIES,
   parseDuration,
+  parseHost,
   parsePort,
   portFlag,
   readOrigins,
@@ -44,7 +45,7 @@ export function serveCommand(program: Command): void {
     .command('serve')
     .description('run the sign-in service')
     .addOption(portFlag('the port to listen on'))
-    .addOption(setting('--host <address>', 'the address to listen on').default('127.0.0.1'))
+    .addOption(setting('--host <address>', 'the address to listen on').argParser(parseHost).default('127.0.0.1'))
     .addOption(originFlag())
     .addOption(setting('--rp-id <domain>', "the domain that keys are bound to (default: the first origin's host)"))
     .addOption(setting('--rp-name <name>', 'your name, as pages and browsers show it (default: the RP ID)'))
@@ -74,7 +75,7 @@ export function serveCommand(program: Command): void {
     )
     .addOption(listSetting('--trusted-proxy <address>', 'an address or CIDR range whose X-Forwarded-For is believed'))
     .addOption(setting('--metrics-port <port>', 'serve Prometheus metrics on this port').argParser(parsePort))
-    .addOption(setting('--metrics-host <address>', 'the address for metrics').default('127.0.0.1'))
+    .addOption(setting('--metrics-host <address>', 'the address for metrics').argParser(parseHost).default('127.0.0.1'))
     .addOption(setting('--log-level <level>', 'what to log').choices(['info', 'warn', 'error']).default('info'))
     .addHelpText(
       'after',
@@ -104,6 +105,10 @@ function readConfig(flags: Flags): Omit<ServiceConfig, 'trust'> {
   const cookieDomain = flags.cookieDomain ? normalizeRpId(flags.cookieDomain, '--cookie-domain') : undefined;
   if (cookieDomain && !hosts.every((host) => isWithin(host, cookieDomain))) {
     throw new TypeError(`--cookie-domain ${cookieDomain} must be a parent domain of every --origin`);
+  }
+  // Browsers would drop the cookie, and nobody could stay signed in.
+  if (cookieDomain && !cookieDomain.includes('.') && !hosts.includes(cookieDomain)) {
+    throw new TypeError(`--cookie-domain ${cookieDomain} is a top-level domain; give one such as example.org`);
   }
   if (flags.sessionLifetime > MAX_SESSION_LIFETIME) throw new TypeError('--session-lifetime can be 400d at most');
   return {
