@@ -1,22 +1,24 @@
-import { type CookieOptions, parse, serialize } from 'hono/utils/cookie';
+import { type CookieOptions, serialize } from 'hono/utils/cookie';
 import { isToken } from '../relying-party/tokens.js';
 import { isWebOrigin } from '../verify/origins.js';
 
 /** An HttpOnly cookie that holds a random token, as strict as the site's origins allow. */
 export class TokenCookie {
   readonly #name: string;
+  readonly #pattern: RegExp;
   readonly #options: CookieOptions;
 
   constructor(name: string, origins: readonly string[], options: CookieOptions) {
     const secure = origins.filter(isWebOrigin).every((origin) => origin.startsWith('https:'));
     // The __Host- prefix stops a sibling subdomain from planting the cookie.
     this.#name = `${secure ? (options.domain ? '__Secure-' : '__Host-') : ''}${name}`;
+    this.#pattern = new RegExp(`(?:^|;)[ \\t]*${this.#name}=([^;]*)`, 'g');
     this.#options = { path: '/', httpOnly: true, secure, ...options };
   }
 
+  /** Browsers send the newest of a name last. An older one, set for another domain, must not hide it. */
   read(request: Request): string | undefined {
-    const header = request.headers.get('cookie');
-    const value = header ? parse(header, this.#name)[this.#name] : undefined;
+    const value = [...(request.headers.get('cookie') ?? '').matchAll(this.#pattern)].at(-1)?.[1];
     return isToken(value) ? value : undefined;
   }
 
