@@ -22,7 +22,7 @@ export function databaseCommand(parent: Command, name: string, description: stri
   return parent.command(name).description(description).addOption(databaseFlag()).addOption(jsonFlag());
 }
 
-/** Without `create`, a missing file is a slip in `--database`, and no reason to answer from an empty one. */
+/** Without `create`, a missing file or schema is a slip in `--database`, and no reason to answer from an empty one. */
 export async function withDatabase<T>(
   { database: location }: DatabaseFlags,
   work: (database: Database) => Promise<T>,
@@ -35,7 +35,7 @@ export async function withDatabase<T>(
   if (!isPostgres && !create && !existsSync(location)) {
     throw new Error(`there is no database at ${location}; give the server's --database`);
   }
-  const database = await (isPostgres ? openPostgres(location) : openSqlite(location));
+  const database = await (isPostgres ? openPostgres(location, { create }) : openSqlite(location));
   try {
     return await work(database);
   } finally {

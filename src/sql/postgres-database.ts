@@ -2,7 +2,7 @@ import { messageOf } from '../error.js';
 import { sha256 } from '../parse/bytes.js';
 import { StoreUnavailableError } from '../relying-party/unavailable.js';
 import { type Database, loadDriver, type Sql, type Statement, type Transaction, transactionOver } from './database.js';
-import { migrate } from './migrate.js';
+import { checkVersion, migrate } from './migrate.js';
 import type { PostgresClient, PostgresPool } from './postgres-pool.js';
 
 const POOL_OPTIONS = {
@@ -15,6 +15,22 @@ const POOL_OPTIONS = {
 /** The first half of every advisory lock's key, to keep clear of the app's own. It spells "cerr". */
 const LOCK_SPACE = 0x63657272;
 const LOCK: Statement = { sql: 'select pg_advisory_xact_lock($1, $2)', writes: true };
+
+// Locks order the writers, and each statement must then see what the last holder committed. The time limits are the
+// server's own: it would keep a vanished machine's locks for hours, and a process for each waiter that gave up.
+const BEGIN = `begin isolation level read committed;
+  set local lock_timeout = '4s';
+  set local idle_in_transaction_session_timeout = '10s';
+  select set_config('synchronous_commit', 'on', true) where current_setting('synchronous_commit') = 'off'`;
+
+// An export goes at the pace of whoever reads it.
+const BEGIN_SNAPSHOT = `begin isolation level repeatable read read only;
+  set local idle_in_transaction_session_timeout = 0`;
+
+const FIND_LAZY_COMMITS: Statement = {
+  sql: "select 1 where current_setting('synchronous_commit') = 'off'",
+  writes: false,
+};
 
 /** SQLSTATEs for a connection, a login, a standby, a lost race for a lock, resources, a shutdown or the disk. */
 const UNAVAILABLE = /^(08|28|25006|25P03|3D|40|53|55|57|58)/;
@@ -29,6 +45,8 @@ class PostgresDatabase implements Database {
   readonly dialect = 'postgres';
   readonly #pool: PostgresPool;
   readonly close: () => Promise<void>;
+  /** The app's commits do not wait for the disk. Ours must, and only a transaction can ask for that. */
+  commitsLazily = false;
 
   constructor(pool: PostgresPool, close: () => Promise<void>) {
     this.#pool = pool;
@@ -36,6 +54,7 @@ class PostgresDatabase implements Database {
   }
 
   async execute<Row>(statement: Statement, parameters: readonly unknown[]): Promise<Row[]> {
+    if (statement.writes && this.commitsLazily) return this.transaction((tx) => tx.execute<Row>(statement, parameters));
     try {
       return await this.#withConnection((execute) => execute<Row>(statement, parameters));
     } catch (error) {
@@ -45,13 +64,12 @@ class PostgresDatabase implements Database {
     }
   }
 
-  // Locks order the writers, and each statement must then see what the last holder committed.
   transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    return this.#between('begin isolation level read committed', work);
+    return this.#between(BEGIN, work);
   }
 
   snapshot<T>(work: (view: Sql) => Promise<T>): Promise<T> {
-    return this.#between('begin isolation level repeatable read read only', work);
+    return this.#between(BEGIN_SNAPSHOT, work);
   }
 
   #between<T>(begin: string, work: (tx: Transaction) => Promise<T>): Promise<T> {
@@ -60,8 +78,8 @@ class PostgresDatabase implements Database {
       const lock = async (name: string): Promise<void> => {
         await execute(LOCK, [LOCK_SPACE, sha256(name).readInt32BE()]);
       };
-      await control(begin);
       try {
+        await control(begin);
         const result = await work(transactionOver('postgres', execute, lock));
         await control('commit');
         return result;
@@ -110,9 +128,13 @@ function unavailable(cause: unknown): StoreUnavailableError {
 }
 
 /** Connects, and migrates as needed. A pool that the caller gave stays the caller's to end. */
-export async function openPostgres(source: string | PostgresPool): Promise<Database> {
+export async function openPostgres(source: string | PostgresPool, { create = true } = {}): Promise<Database> {
   const database = typeof source === 'string' ? await connect(source) : new PostgresDatabase(source, async () => {});
   try {
+    if (!create && (await checkVersion(database)) === 0) {
+      throw new Error("it has no cerrojo tables; give the server's --database");
+    }
+    database.commitsLazily = (await database.execute(FIND_LAZY_COMMITS, [])).length > 0;
     await migrate(database);
     return database;
   } catch (cause) {
@@ -122,7 +144,7 @@ export async function openPostgres(source: string | PostgresPool): Promise<Datab
   }
 }
 
-async function connect(connectionString: string): Promise<Database> {
+async function connect(connectionString: string): Promise<PostgresDatabase> {
   const { default: pg } = await loadDriver('pg', () => import('pg'));
   const pool = new pg.Pool({ ...POOL_OPTIONS, connectionString });
   // The pool drops an idle connection that dies, and opens another when one is needed.
@@ -131,5 +153,7 @@ async function connect(connectionString: string): Promise<Database> {
 }
 
 function withoutSecrets(url: string): string {
+  // Either side of such an @ may be part of a password.
+  if (/[?#].*@/s.test(url)) return 'postgres://…';
   return url.replace(/\/\/.*@/s, '//').replace(/[?#].*/s, '');
 }

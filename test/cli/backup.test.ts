@@ -1,10 +1,15 @@
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { exportDatabase } from '../../src/sql/backup/export.js';
 import { importDatabase } from '../../src/sql/backup/import.js';
+import { openPostgres } from '../../src/sql/postgres-database.js';
 import { openSqlite } from '../../src/sql/sqlite-database.js';
 import { createSoftwareKey } from '../../src/testing/index.js';
-import { countRows, DIALECTS, useDatabases } from '../support/databases.js';
+import { countRows, DIALECTS, inDatabase, useDatabases } from '../support/databases.js';
 import { cerrojo, scratch, serve } from '../support/process.js';
 import { inSqlite } from '../support/sql.js';
 
@@ -91,6 +96,28 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect((await run(SAMPLE.join('\n'))).status).toBe(0);
     expect((await run(SAMPLE.join('\n'))).stderr).toContain('already holds accounts or keys');
   });
+
+  test('a restore brings back no session or invitation, and a plain import warns that it does', async () => {
+    const [restored, moved] = [await databases.create(dialect), await databases.create(dialect)];
+    const input = SAMPLE.join('\n');
+    const { stdout, stderr } = await cerrojo(['import', '--restore', '--json', '--database', restored], { input });
+    expect(JSON.parse(stdout)).toMatchObject({ accounts: 2, sessions: 0, invitations: 0 });
+    expect(stderr).toContain('keys revoked');
+    const counts = await Promise.all(['accounts', 'sessions', 'invitations'].map((name) => countRows(restored, name)));
+    expect(counts).toEqual([2, 0, 0]);
+    expect((await cerrojo(['import', '--database', moved], { input })).stderr).toContain('--restore leaves them out');
+  });
+
+  test('no link or ceremony from before an import outlives it', async () => {
+    const database = await databases.create(dialect);
+    await (await (dialect === 'sqlite' ? openSqlite : openPostgres)(database)).close();
+    await inDatabase(database, "insert into cerrojo_invitations values ('hash', 'trial', 'trial', 'trial', null, 1)");
+    await inDatabase(database, "insert into cerrojo_challenges values ('pending', 1, '1', 'aGFuZGxl', '{}')");
+    const run = () => cerrojo(['import', '--database', database], { input: SAMPLE.join('\n') });
+    expect((await run()).stderr).toContain('already holds invitations');
+    await inDatabase(database, 'delete from cerrojo_invitations');
+    expect([(await run()).status, await countRows(database, 'challenges')]).toEqual([0, 0]);
+  });
 });
 
 async function importing(content) {
@@ -140,7 +167,51 @@ test('an export that fails leaves the last one, and a missing file or database i
   writeFileSync(join(cwd, 'backup.jsonl'), 'the last one');
   expect((await cerrojo(['export', 'backup.jsonl'], { cwd })).stderr).toContain('there is no database at cerrojo.db');
   expect((await cerrojo(['import', 'none.jsonl'], { cwd })).stderr).toContain('cannot read none.jsonl: no such file');
-  expect((await cerrojo(['export', './cerrojo.db'], { cwd })).stderr).toContain('would replace the database itself');
   expect(readdirSync(cwd)).toEqual(['backup.jsonl']);
   expect(readFileSync(join(cwd, 'backup.jsonl'), 'utf8')).toBe('the last one');
+});
+
+test('an export follows a link, and replaces no database and nothing but a plain file', async () => {
+  const cwd = scratch();
+  await (await openSqlite(join(cwd, 'cerrojo.db'))).close();
+  await (await openSqlite(join(cwd, 'other.db'))).close();
+  mkdirSync(join(cwd, 'folder'));
+  symlinkSync(cwd, join(cwd, 'here'));
+  for (const file of ['here/cerrojo.db', 'cerrojo.db-wal', 'other.db']) {
+    expect((await cerrojo(['export', file], { cwd })).stderr).toContain('would replace a database');
+  }
+  expect((await cerrojo(['export', 'folder'], { cwd })).stderr).toContain('not a plain file');
+  writeFileSync(join(cwd, 'folder/kept.jsonl'), '');
+  symlinkSync('folder/kept.jsonl', join(cwd, 'latest.jsonl'));
+  await cerrojo(['export', 'latest.jsonl'], { cwd });
+  expect(lstatSync(join(cwd, 'latest.jsonl')).isSymbolicLink()).toBe(true);
+  expect(readFileSync(join(cwd, 'folder/kept.jsonl'), 'utf8')).toContain('cerrojo-export');
+});
+
+test('the wrong PostgreSQL database gives no empty backup, and gets no tables', async () => {
+  const database = await databases.create('postgres');
+  const { status, stdout, stderr } = await cerrojo(['export', '--database', database]);
+  expect([status, stdout, stderr]).toEqual([2, '', expect.stringContaining('it has no cerrojo tables')]);
+  expect(await inDatabase(database, "select 1 from pg_tables where tablename like 'cerrojo%'")).toEqual([]);
+});
+
+test("a slow pipe outlasts PostgreSQL's limit on idle transactions", async () => {
+  const url = await databases.create('postgres');
+  const database = await openPostgres(`${url}?options=-c%20idle_in_transaction_session_timeout%3D1000`);
+  onTestFinished(() => database.close());
+  const slowly = async function* () {
+    await sleep(10_500);
+    yield Buffer.from(SAMPLE.join('\n'));
+  };
+  const counts = await importDatabase(database, slowly());
+  expect(await exportDatabase(database, (text) => sleep(text.includes('cerrojo-export') ? 1500 : 0))).toEqual(counts);
+});
+
+test('an export whose reader leaves is a failure', async () => {
+  const database = await databases.create('sqlite');
+  await cerrojo(['import', '--database', database], { input: SAMPLE.join('\n') });
+  expect((await cerrojo(['export', '--database', database])).status).toBe(0);
+  const child = spawn(process.execPath, ['dist/cli.js', 'export', '--database', database]);
+  child.stdout.destroy();
+  expect((await once(child, 'exit'))[0]).toBe(2);
 });

@@ -1,6 +1,8 @@
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { openPostgresStore } from '../../src/sql/postgres.js';
+import { openPostgres } from '../../src/sql/postgres-database.js';
+import { SqlStore, withUserLocked } from '../../src/sql/store.js';
 import { storeContract } from '../../src/testing/index.js';
 import { freePort, inPostgres } from '../support/cluster.js';
 import { useDatabases } from '../support/databases.js';
@@ -58,6 +60,63 @@ test('a database that cannot be reached is named, without its password', async (
   expect(error.message).toBe(
     `cannot open the database postgres://${address}/keys: PostgreSQL: connect ECONNREFUSED ${address}`,
   );
+});
+
+test.each(['ana:in#vented@ADDRESS/keys', 'ADDRESS/keys?password=in@vented'])(
+  'no part of the password in %s is shown',
+  async (rest) => {
+    const url = `postgres://${rest.replace('ADDRESS', `127.0.0.1:${await freePort()}`)}`;
+    await expect(openPostgresStore(url)).rejects.toThrow(/^cannot open the database(?!.*vented)/);
+  },
+);
+
+test("every write waits for the disk, even where the app's own do not", async () => {
+  const url = await databases.create('postgres');
+  const pool = poolFor(url, { max: 1, options: '-c synchronous_commit=off' });
+  const store = await openPostgresStore(pool);
+  await inPostgres(
+    url,
+    `create function refuse_lazy() returns trigger language plpgsql as
+       $$ begin assert current_setting('synchronous_commit') = 'on'; return null; end $$;
+     create trigger lazy after insert or update or delete on cerrojo_credentials execute function refuse_lazy();
+     create trigger lazy after insert or update or delete on cerrojo_challenges execute function refuse_lazy()`,
+  );
+  for (const { name, run } of storeContract) await expect(run(store), name).resolves.toBeUndefined();
+  const { rows } = await pool.query(
+    "select current_setting('synchronous_commit') as sync, current_setting('lock_timeout') as wait",
+  );
+  expect(rows).toEqual([{ sync: 'off', wait: '0' }]);
+});
+
+test("a server that freezes with a user's lock loses it, and leaves no waiter behind meanwhile", async () => {
+  const url = await databases.create('postgres');
+  const database = await openPostgres(url);
+  let thaw: (value?: unknown) => void;
+  onTestFinished(() => {
+    thaw?.();
+    return database.close();
+  });
+  const frozen = withUserLocked(
+    database,
+    'ana',
+    () =>
+      new Promise((resolve) => {
+        thaw = resolve;
+      }),
+  );
+  await expect.poll(() => thaw, { timeout: 10_000 }).toBeDefined();
+
+  const attempt = () =>
+    new SqlStore(database).removeUser('ana').then(
+      () => 'done',
+      (error) => error.message,
+    );
+  expect(await attempt()).toContain('lock timeout');
+  const waiters = "select 1 from pg_stat_activity where datname = current_database() and wait_event = 'advisory'";
+  expect(await inPostgres(url, waiters)).toEqual([]);
+  await expect.poll(attempt, { timeout: 30_000 }).toBe('done');
+  thaw();
+  await expect(frozen).rejects.toThrow('PostgreSQL:');
 });
 
 test.each([undefined, 'keys.db', new pg.Client()])('anything but a URL or a pool is a TypeError', async (source) => {

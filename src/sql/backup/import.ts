@@ -3,43 +3,59 @@ import { sql } from 'kysely';
 import { messageOf } from '../../error.js';
 import { isObject, type JsonObject } from '../../parse/json.js';
 import { quote } from '../../parse/text.js';
-import type { Database, Transaction } from '../database.js';
+import type { Database, Statement, Transaction } from '../database.js';
 import { run } from '../query.js';
 import type { Schema } from '../schema.js';
 import { COLUMNS, type ColumnKind } from '../tables.js';
 import { BATCH, type Counts, FORMAT, noRows, TABLES, type TableName, VERSION } from './format.js';
 import { linesOf } from './lines.js';
 
-/** Reads an export into a database that has no accounts or keys, in one transaction: all of it, or nothing. */
-export function importDatabase(database: Database, chunks: AsyncIterable<Uint8Array>): Promise<Counts> {
+/** An import goes at the pace of whoever feeds it. */
+const ALLOW_PAUSES: Statement = { sql: 'set local idle_in_transaction_session_timeout = 0', writes: true };
+
+/**
+ * Reads an export into a database that has no accounts, keys or invitations, in one transaction: all of it, or nothing.
+ * The tables in `omit` are checked but not stored. Returns the counts of what was.
+ */
+export function importDatabase(
+  database: Database,
+  chunks: AsyncIterable<Uint8Array>,
+  omit: readonly TableName[] = [],
+): Promise<Counts> {
   return database.transaction(async (tx) => {
+    if (tx.dialect === 'postgres') await tx.execute(ALLOW_PAUSES, []);
     await tx.lock('import');
     await checkEmpty(tx);
     // A server that has merely been started has already made itself a secret.
     await run(tx, (db) => db.deleteFrom('cerrojo_secrets'));
-    const reader = new ExportReader(tx);
+    // A registration begun here must not end on an imported user who has the same id.
+    await run(tx, (db) => db.deleteFrom('cerrojo_challenges'));
+    const reader = new ExportReader(tx, omit);
     for await (const line of linesOf(chunks)) await reader.take(line);
     return reader.finish();
   });
 }
 
 async function checkEmpty(tx: Transaction): Promise<void> {
-  for (const table of ['cerrojo_accounts', 'cerrojo_credentials'] as const) {
+  for (const table of ['cerrojo_accounts', 'cerrojo_credentials', 'cerrojo_invitations'] as const) {
     const rows = await run(tx, (db) => db.selectFrom(table).select(sql.lit(1).as('found')).limit(1));
-    if (rows.length > 0) throw new Error('the database already holds accounts or keys; import into an empty one');
+    const held = table === 'cerrojo_invitations' ? 'invitations' : 'accounts or keys';
+    if (rows.length > 0) throw new Error(`the database already holds ${held}; import into an empty one`);
   }
 }
 
 class ExportReader {
   readonly #tx: Transaction;
+  readonly #omit: readonly TableName[];
   readonly #hash = createHash('sha256');
   readonly #counts = noRows();
   #state: 'header' | 'rows' | 'ended' = 'header';
   #line = 0;
   #batch: { table: TableName; from: number; to: number; rows: JsonObject[] } | undefined;
 
-  constructor(tx: Transaction) {
+  constructor(tx: Transaction, omit: readonly TableName[]) {
     this.#tx = tx;
+    this.#omit = omit;
   }
 
   async take(line: string): Promise<void> {
@@ -56,6 +72,7 @@ class ExportReader {
   finish(): Counts {
     if (this.#state === 'header') throw new Error('the file is empty');
     if (this.#state === 'rows') this.#refuse('the file ends here, before its last line: it is cut short');
+    for (const table of this.#omit) this.#counts[table] = 0;
     return this.#counts;
   }
 
@@ -106,6 +123,7 @@ class ExportReader {
     if (!this.#batch) return;
     const { table, from, to, rows } = this.#batch;
     this.#batch = undefined;
+    if (this.#omit.includes(table)) return;
     try {
       await run(this.#tx, (db) => db.insertInto(TABLES[table].table as keyof Schema).values(rows));
     } catch (cause) {
