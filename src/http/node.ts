@@ -18,19 +18,15 @@ const FRAMING: readonly string[] = ['content-length', 'content-encoding', 'trans
  */
 export function toFetchRequest(request: IncomingMessage, body?: unknown): Request {
   const { method = 'GET', readableEnded } = request;
-  // Express takes the path that a handler is mounted at out of `url`.
-  const path = (request as { originalUrl?: string }).originalUrl ?? request.url ?? '';
   const headers = new Headers();
   for (const [name, value] of Object.entries(request.headers)) {
     const isKept = value !== undefined && !name.startsWith(':') && !(readableEnded && FRAMING.includes(name));
     if (isKept) headers.set(name, String(value));
   }
-  // The routes never look at the host.
-  const url = `http://localhost${path.startsWith('/') ? path : '/'}`;
+  const url = urlOf(request);
   if (method === 'GET' || method === 'HEAD') return new Request(url, { method, headers });
   if (!readableEnded) return new Request(url, { method, headers, body: chunksOf(request), duplex: 'half' });
-  const isRaw = typeof body === 'string' || body instanceof Uint8Array;
-  return new Request(url, { method, headers, body: isRaw ? body : JSON.stringify(body) });
+  return new Request(url, { method, headers, body: rawBody(body) });
 }
 
 /**
@@ -52,6 +48,8 @@ export function toNodeHandler<NodeRequest extends IncomingMessage>(
   return async (request, response) => {
     const answer = await answerTo(request).catch((error: unknown) => problemResponse(error, console.error));
     const body = Buffer.from(await answer.arrayBuffer());
+    // A hook or a time-out has answered already. Throwing here would end the process.
+    if (response.headersSent) return;
     response.statusCode = answer.status;
     for (const [name, value] of answer.headers) {
       if (name === 'set-cookie') response.appendHeader(name, value);
@@ -61,6 +59,29 @@ export function toNodeHandler<NodeRequest extends IncomingMessage>(
     if (!request.complete && answer.status >= 400) response.setHeader('connection', 'close');
     response.end(body);
   };
+}
+
+/**
+ * The routes never look at the host. They would find `/a/../b` and `/%62` at `/b`, where the framework does not, and so
+ * let a request past the app's guard or rate limit on `/b`. Such a path leads nowhere.
+ */
+function urlOf(request: IncomingMessage): string {
+  // Express takes the path that a handler is mounted at out of `url`.
+  const target = (request as { originalUrl?: string }).originalUrl ?? request.url ?? '';
+  const [path = ''] = target.split('?');
+  const isPlain = path.startsWith('/') && !/[%#\\]|\/\.\.?(\/|$)/.test(path);
+  return `http://localhost${isPlain ? target : '/'}`;
+}
+
+function rawBody(body: unknown): string | Uint8Array {
+  if (typeof body === 'string' || body instanceof Uint8Array) return body;
+  try {
+    return JSON.stringify(body);
+  } catch (error) {
+    // JSON parses deeper than it can be written again. The routes refuse an empty body as malformed.
+    if (error instanceof RangeError) return '';
+    throw error;
+  }
 }
 
 /** Reads only when asked, so that a body which no route wants is left for the server to discard. */

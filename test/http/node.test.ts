@@ -95,3 +95,35 @@ test('in Hono, after a middleware has read the body', async () => {
   await browser.register(createSoftwareKey(), { name: 'ana' });
   expect(await browser.userName()).toBe('ana');
 });
+
+test("no other spelling of a path gets past the app's guard on it", async () => {
+  const guard = express.Router().use('/webauthn/authentication', (_, response) => response.sendStatus(429));
+  const { url, origin } = await listen(withExpress(guard));
+  const headers = { origin, 'content-type': 'application/json' };
+  const statuses = [];
+  for (const route of ['', './', 'x/../', '%2e/', 'x\\..\\']
+    .map((start) => `${start}authentication`)
+    .concat('%61uthentication')) {
+    const sent = request(url, { method: 'POST', path: `/webauthn/${route}/options`, headers }).end('{}');
+    statuses.push((await once(sent, 'response'))[0].resume().statusCode);
+  }
+  expect(statuses).toEqual([429, 404, 404, 404, 404, 404]);
+});
+
+test('an answer that the app has already sent stands', async () => {
+  let handled: Promise<void>;
+  const { browser } = await listen((handler) => (incoming, response) => {
+    handled = toNodeHandler(handler)(incoming, response);
+    response.writeHead(503).end();
+  });
+  expect((await browser.get('/webauthn/session')).status).toBe(503);
+  await expect(handled).resolves.toBeUndefined();
+});
+
+test('a parsed body that is nested too deep to write again is malformed', async () => {
+  const { url, origin } = await listen(withExpress(express.json()));
+  const headers = { origin, 'content-type': 'application/json' };
+  const body = '['.repeat(30_000) + ']'.repeat(30_000);
+  const answer = await fetch(`${url}/webauthn/authentication`, { method: 'POST', headers, body });
+  expect((await answer.json()).code).toBe('malformed');
+});
