@@ -1,5 +1,8 @@
-import { BlockList, isIP } from 'node:net';
+import { BlockList, isIP, isIPv4 } from 'node:net';
 import { quote } from '../parse/text.js';
+
+/** Mapped and NAT64 addresses: all of IPv4 lies in each of these prefixes, and must not share one limit. */
+const IPV4_CARRIERS: readonly string[] = [String([0, 0, 0, 0, 0, 0xffff]), String([0x64, 0xff9b, 0, 0, 0, 0])];
 
 /** The address of a request's sender, from its socket's peer and its `X-Forwarded-For`. */
 export type AddressReader = (peer: string, forwardedFor: string | undefined) => string;
@@ -35,9 +38,20 @@ export function addressReader(trustedProxies: readonly string[]): AddressReader 
 /** What counts as one client: an IPv4 address, or the /64 that an IPv6 subscriber is given whole. */
 export function networkOf(address: string): string {
   if (!address.includes(':')) return address;
-  const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
-  const groups = [...head, ...Array<string>(Math.max(0, 8 - head.length - tail.length)).fill('0'), ...tail];
-  return String(groups.slice(0, 4).map((group) => Number.parseInt(group, 16)));
+  const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean).flatMap(numbersOf));
+  const groups = [...head, ...Array<number>(Math.max(0, 8 - head.length - tail.length)).fill(0), ...tail];
+  if (!IPV4_CARRIERS.includes(String(groups.slice(0, 6)))) return String(groups.slice(0, 4));
+  return groups
+    .slice(6)
+    .flatMap((group) => [group >> 8, group & 0xff])
+    .join('.');
+}
+
+/** An IPv6 group's value, or the two that a dotted ending stands for. */
+function numbersOf(group: string): number[] {
+  if (!isIPv4(group)) return [Number.parseInt(group, 16)];
+  const [a = 0, b = 0, c = 0, d = 0] = group.split('.').map(Number);
+  return [(a << 8) | b, (c << 8) | d];
 }
 
 function familyOf(address: string): 'ipv4' | 'ipv6' {

@@ -72,6 +72,11 @@ test('an IPv6 client is its /64', () => {
   expect(networkOf('2001:db8::1')).not.toBe(networkOf('2001:db8::1:a:b:c:d'));
 });
 
+test.each(['::ffff:c000:201', '0:0:0:0:0:ffff:192.0.2.1', '64:ff9b::192.0.2.1', '64:FF9B::C000:201'])(
+  '%s is the IPv4 client that it carries',
+  (address) => expect(networkOf(address)).toBe('192.0.2.1'),
+);
+
 test.each(DIALECTS)('on %s, what has expired is swept at the start and every minute', async (dialect) => {
   const location = await databases.create(dialect);
   const database = await (dialect === 'sqlite' ? openSqlite : openPostgres)(location);
