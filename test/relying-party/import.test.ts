@@ -57,6 +57,13 @@ test('an imported key keeps all that is known of it, from bytes too', async () =
   expect(credential.attestation.modelIds).toEqual([AAGUID]);
 });
 
+test("a database's own forms are understood, or named", async () => {
+  const { rp } = createParty();
+  const row = { ...minimal, userHandle: '+/8=', uvInitialized: 1, backedUp: 0, backupEligible: null, transports: null };
+  expect(await lateMistake(rp.importCredential({ ...row, signCount: 5n }))).toContain('but is a bigint');
+  expect(await rp.importCredential(row)).toMatchObject({ userHandle: '-_8', uvInitialized: true, backedUp: false });
+});
+
 test('it signs in with its own user handle and counter, and a new key gets that handle', async () => {
   const { rp } = createParty();
   await rp.importCredential({ ...minimal, signCount: 5 });
@@ -84,6 +91,10 @@ test.each([
   [{ signCount: '5' }, 'signCount must be a number'],
   [{ signCount: -1 }, 'signCount must be a number'],
   [{ signCount: 2 ** 32 }, 'signCount must be a number'],
+  [{ transports: 'internal,hybrid' }, 'transports must be a list'],
+  [{ uvInitialized: 'false' }, 'uvInitialized must be true or false'],
+  [{ backupEligible: 'singleDevice' }, 'backupEligible must be true or false'],
+  [{ backedUp: '0' }, 'backedUp must be true or false'],
   [{ aaguid: 'yubikey' }, 'aaguid must be a UUID'],
   [{ createdAt: '2020' }, 'createdAt must be a valid Date'],
 ])('%j is a TypeError', async (changes, message) => {
@@ -94,6 +105,8 @@ test.each([
   [{ id: '' }, 'malformed: a credential id has'],
   [{ id: '*' }, 'malformed: id is not base64url'],
   [{ userHandle: 'ana@example.org' }, 'malformed: userHandle is not base64url'],
+  [{ userHandle: 'user-42' }, 'give plain text as bytes'],
+  [{ userHandle: 'A'.repeat(88) }, 'malformed: a userHandle has at most 64 bytes'],
   [{ publicKey: 7 }, 'malformed: publicKey must be'],
   [{ publicKey: 'MFkwEw' }, 'malformed: the public key must be a CBOR map'],
   [{ publicKey: `${minimal.publicKey.slice(0, -5)}AAAAA` }, 'malformed: the P-256 public key is unusable'],
