@@ -44,6 +44,18 @@ async function storeInProcess(location) {
   );
 }
 
+test('the checks can run side by side on one store', async () => {
+  const store = await openSqliteStore(':memory:');
+  onTestFinished(() => store.close());
+  // As a relying party on the same store would, at the worst moment.
+  const takeChallenge = (challenge) =>
+    store
+      .removeExpiredChallenges(Date.now())
+      .then(() => Object.getPrototypeOf(store).takeChallenge.call(store, challenge));
+  Object.assign(store, { takeChallenge });
+  await expect(Promise.all(storeContract.map(({ run }) => run(store)))).resolves.toBeDefined();
+});
+
 describe('the contract catches a store', () => {
   const readThenWrite = {
     'that reads a challenge, and deletes it later': (_, held = new Map()) => ({
@@ -79,5 +91,27 @@ describe('the contract catches a store', () => {
     const store = createMemoryStore();
     const { run } = storeContract.find(({ name }) => name.includes(rule));
     await expect(run({ ...store, ...readThenWrite[fault](store) })).rejects.toThrow(/Expected values/);
+  });
+
+  test.each([
+    ['renameCredential', 'an older counter', (label) => ({ label })],
+    ['recordUse', 'a removed key', (use) => use],
+  ])('whose %s writes back the whole record that it read', async (method, rule, changesOf) => {
+    const store = createMemoryStore();
+    const writeBack = async (userId, id, value) => {
+      const held = await store.findCredential(id);
+      await nextTurn();
+      await store.removeUser(userId);
+      if (held) await store.addCredential({ ...held, ...changesOf(value) }, { limit: 1 });
+    };
+    const { run } = storeContract.find(({ name }) => name.includes(rule));
+    await expect(run({ ...store, [method]: writeBack })).rejects.toThrow(/Expected values/);
+  });
+
+  test('that ignores trailing spaces', async () => {
+    const store = createMemoryStore();
+    const { run } = storeContract.find(({ name }) => name.includes('trailing spaces'));
+    const listCredentials = (userId) => store.listCredentials(userId.trim());
+    await expect(run({ ...store, listCredentials })).rejects.toThrow(/Expected values/);
   });
 });

@@ -56,6 +56,35 @@ export const RACE_RULES: Rules = {
     same((await store.findCredential(id))?.signCount, 16);
   },
 
+  async 'never lets a renaming put an older counter back'({ store, race }) {
+    const { userId, id } = await added(store);
+    for (let count = 1; count <= 8; count++) {
+      await race<unknown>(
+        (each, index) =>
+          index === count % 2
+            ? each.recordUse(userId, id, useAt(count))
+            : each.renameCredential(userId, id, `${count}`),
+        2,
+      );
+      const stored = await store.findCredential(id);
+      same([stored?.signCount, stored?.label], [count, `${count}`]);
+    }
+  },
+
+  async 'never lets a sign-in bring a removed key back'({ store, race }) {
+    for (let round = 0; round < 8; round++) {
+      const { userId, id } = await added(store);
+      await race<unknown>(
+        (each, index) =>
+          index === round % 2
+            ? each.recordUse(userId, id, useAt(1))
+            : each.removeCredential(userId, id, { keepLast: false }),
+        2,
+      );
+      same(await store.findCredential(id), undefined);
+    }
+  },
+
   async 'gives a credential id to one of many users'({ store, race }) {
     const id = randomId(32);
     const claims = Array.from({ length: 16 }, () => newCredential({ id }));

@@ -10,7 +10,8 @@ const swapCase = (text: string): string =>
 
 export const RECORD_RULES: Rules = {
   async 'gives a challenge back whole, once'({ store }) {
-    for (const challenge of [newChallenge(), newChallenge({ user: { id: newUserId(), handle: randomId(32) } })]) {
+    const large = newChallenge({ user: { id: newUserId(), handle: randomId(64) }, state: `"${randomId(12_000)}"` });
+    for (const challenge of [newChallenge(), large]) {
       await store.addChallenge(challenge);
       same(await store.takeChallenge(swapCase(challenge.challenge)), undefined);
       same(await store.takeChallenge(challenge.challenge), challenge);
@@ -19,10 +20,12 @@ export const RECORD_RULES: Rules = {
   },
 
   async 'sweeps the challenges that have expired, and no others'({ store }) {
-    const [due, later] = [newChallenge({ expiresAt: 1000 }), newChallenge({ expiresAt: 1001 })];
+    // Ahead of any real sweep, and short of the other checks' challenges.
+    const now = Date.now() + 60_000;
+    const [due, later] = [newChallenge({ expiresAt: now }), newChallenge({ expiresAt: now + 1 })];
     await store.addChallenge(due);
     await store.addChallenge(later);
-    await store.removeExpiredChallenges(1000);
+    await store.removeExpiredChallenges(now);
     same(await store.takeChallenge(due.challenge), undefined);
     same(await store.takeChallenge(later.challenge), later);
   },
@@ -48,6 +51,16 @@ export const RECORD_RULES: Rules = {
     const { id, userId } = await added(store);
     same(await store.findCredential(swapCase(id)), undefined);
     same(await store.listCredentials(swapCase(userId)), []);
+  },
+
+  async 'tells users apart by accents and trailing spaces, which some collations ignore'({ store }) {
+    const stem = newUserId();
+    const { id } = await added(store, { userId: `${stem}n` });
+    for (const other of [`${stem}N`, `${stem}ñ`, `${stem}n `]) {
+      same(await store.listCredentials(other), []);
+      same(await store.findUserHandle(other), undefined);
+      same(await store.removeCredential(other, id, { keepLast: false }), 'unknown');
+    }
   },
 
   async "lists a user's keys oldest first, and none for a stranger"({ store }) {
@@ -126,8 +139,14 @@ export const RECORD_RULES: Rules = {
   async "removes a user's keys and pending registrations, and nobody else's"({ store }) {
     const [gone, other] = [await added(store), await added(store)];
     const pending = newChallenge({ user: { id: gone.userId, handle: gone.userHandle } });
+    const unrelated = newChallenge({ user: { id: other.userId, handle: other.userHandle } });
+    const spare = newCredential({ userId: gone.userId });
+    await store.addCredential(spare, { limit: 2, evidence: { attestationObject: 'YQ', clientDataJSON: 'Yg' } });
     await store.addChallenge(pending);
+    await store.addChallenge(unrelated);
     await store.removeUser(gone.userId);
+    same([await store.findCredential(spare.id), await store.findEvidence(spare.id)], [undefined, undefined]);
+    same(await store.takeChallenge(unrelated.challenge), unrelated);
     same(await store.findCredential(gone.id), undefined);
     same(await store.takeChallenge(pending.challenge), undefined);
     same(await store.findCredential(other.id), other);
