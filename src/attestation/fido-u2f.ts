@@ -3,7 +3,6 @@ import { ES256 } from '../parse/algorithms.js';
 import { chainOf, checkStatementSignature, ensure, type Format } from './statement.js';
 
 const RESERVED = Buffer.of(0x00);
-const UNCOMPRESSED_POINT = Buffer.of(0x04);
 
 /** WebAuthn §8.6. The signature covers neither the flags nor the AAGUID. */
 export const fidoU2f: Format = (members, { authData, credential, credentialKey, clientDataHash }) => {
@@ -11,8 +10,7 @@ export const fidoU2f: Format = (members, { authData, credential, credentialKey, 
   ensure(chain.length === 1, `x5c must hold one certificate, but holds ${chain.length}`);
   ensure(credentialKey.kind === 'P-256', `the credential's key must be P-256, but is ${credentialKey.kind}`);
 
-  const point = [credentialKey.jwk.x, credentialKey.jwk.y].map((part) => Buffer.from(String(part), 'base64url'));
-  const signed = [RESERVED, authData.rpIdHash, clientDataHash, credential.id, UNCOMPRESSED_POINT, ...point];
+  const signed = [RESERVED, authData.rpIdHash, clientDataHash, credential.id, credentialKey.point];
   checkStatementSignature(members, ES256, chain[0].key, Buffer.concat(signed));
   return { type: 'basic', chain };
 };

@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { WebAuthnError } from '../error.js';
 import { quote } from './text.js';
 
@@ -30,7 +30,8 @@ export function toBase64Url(bytes: Uint8Array): string {
 }
 
 export function digest(algorithm: string, data: Uint8Array | string): Buffer {
-  return createHash(algorithm).update(data).digest();
+  // Node.js makes a string much faster than a Buffer with memory of its own.
+  return Buffer.from(hash(algorithm, data, 'hex'), 'hex');
 }
 
 export function sha256(data: Uint8Array | string): Buffer {

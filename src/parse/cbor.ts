@@ -7,7 +7,7 @@ import { quote } from './text.js';
 export type CborMap = Map<unknown, unknown>;
 
 const MAX_DEPTH = 16;
-const OPTIONS = { useMaps: true, rejectDuplicateMapKeys: true, allowIndefinite: true, allowBigInt: true };
+const TOKEN_OPTIONS = { allowIndefinite: true, allowBigInt: true };
 
 /** Adds what cborg lacks: a depth limit, and map keys only of the kinds whose duplicates it can see. */
 class BoundedTokenizer extends Tokenizer {
@@ -42,7 +42,8 @@ class BoundedTokenizer extends Tokenizer {
 export function readLeadingCborMap(bytes: Buffer, what: string): [map: CborMap, rest: Buffer] {
   let decoded: [unknown, Uint8Array];
   try {
-    decoded = decodeFirst(bytes, { ...OPTIONS, tokenizer: new BoundedTokenizer(bytes, OPTIONS) });
+    const tokenizer = new BoundedTokenizer(bytes, TOKEN_OPTIONS);
+    decoded = decodeFirst(bytes, { useMaps: true, rejectDuplicateMapKeys: true, tokenizer });
   } catch (cause) {
     throw new WebAuthnError('malformed', `${what} is not valid CBOR: ${quote(messageOf(cause))}`, { cause });
   }

@@ -1,6 +1,6 @@
-import type { Buffer } from 'node:buffer';
+import { Buffer } from 'node:buffer';
 import { WebAuthnError } from '../error.js';
-import { ALGORITHMS, type Algorithm, describeAlgorithm, type KeyKind, whyUnavailable } from './algorithms.js';
+import { ALGORITHMS, type Algorithm, describeAlgorithm, ES256, type KeyKind, whyUnavailable } from './algorithms.js';
 import { type CborMap, cborBytes, cborInteger, readCborMap } from './cbor.js';
 import { isCurve, PublicKey } from './public-key.js';
 import { quote } from './text.js';
@@ -27,7 +27,15 @@ export function coseAlgorithmId(cose: CborMap): number {
   return cborInteger(cose.get(3), "the public key's alg");
 }
 
+// How CTAP2 encodes every ES256 key: {1: 2, 3: -7, -1: 1, -2: x, -3: y}, with 32 bytes after each of these two.
+const BEFORE_X = Buffer.from('a5010203262001215820', 'hex');
+const BEFORE_Y = Buffer.from('225820', 'hex');
+
 export function readCoseKey(bytes: Buffer): CoseKey {
+  // Each sign-in reads a stored key, and decoding its CBOR would be a tenth of the whole cost.
+  if (bytes.length === 77 && BEFORE_X.compare(bytes, 0, 10) === 0 && BEFORE_Y.compare(bytes, 42, 45) === 0) {
+    return { algorithm: ES256, key: PublicKey.ec('P-256', bytes.subarray(10, 42), bytes.subarray(45)) };
+  }
   return toCoseKey(readCborMap(bytes, 'the public key'));
 }
 

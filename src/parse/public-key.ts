@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { constants, createPublicKey, type JsonWebKey, type KeyObject, verify } from 'node:crypto';
+import { constants, createPublicKey, ECDH, type JsonWebKey, type KeyObject, verify } from 'node:crypto';
 import { WebAuthnError } from '../error.js';
 import { type Algorithm, KEY_SIZES, type KeyKind } from './algorithms.js';
 import { padStart, toBase64Url, trimZeros } from './bytes.js';
@@ -7,6 +7,9 @@ import { Der, TAG } from './der.js';
 import { isSoundEdwardsPoint } from './edwards.js';
 
 export type Curve = 'P-256' | 'P-384' | 'P-521';
+
+const OPENSSL_NAMES = { 'P-256': 'prime256v1', 'P-384': 'secp384r1', 'P-521': 'secp521r1' } as const;
+const UNCOMPRESSED = Buffer.of(0x04);
 
 const MIN_RSA_BITS = 2048;
 // Bounds on what one verification can be made to cost.
@@ -22,6 +25,7 @@ export class PublicKey {
   readonly kind: KeyKind;
   readonly jwk: JsonWebKey;
   #imported: KeyObject | undefined;
+  #isUsed = false;
 
   private constructor(kind: KeyKind, jwk: JsonWebKey) {
     this.kind = kind;
@@ -67,10 +71,16 @@ export class PublicKey {
     );
   }
 
+  /** An ECDSA key as an uncompressed point. */
+  get point(): Buffer {
+    const coordinates = [this.jwk.x, this.jwk.y].map((part) => Buffer.from(String(part), 'base64url'));
+    return Buffer.concat([UNCOMPRESSED, ...coordinates]);
+  }
+
   /** Refuses a key that nobody can sign for, or that anybody can. Once is enough: a stored key has been through it. */
   validate(): void {
-    this.import();
     const { kind, jwk } = this;
+    if (!(isCurve(kind) && isOnCurve(kind, this.point))) this.import();
     if (isEdwards(kind) && !isSoundEdwardsPoint(kind, Buffer.from(String(jwk.x), 'base64url'))) {
       throw new WebAuthnError('malformed', `the ${kind} public key is off its curve, or of small order`);
     }
@@ -93,18 +103,41 @@ export class PublicKey {
   /** Whether this key signed `data`. An ECDSA signature is DER, except in a JWS. */
   verifies(algorithm: Algorithm, data: Buffer, signature: Buffer, encoding: 'der' | 'jws' = 'der'): boolean {
     if (algorithm.key !== this.kind) return false;
+    if (isCurve(this.kind)) return this.#verifiesEcdsa(algorithm, data, signature, encoding);
     const key = this.import();
+    const saltLength = algorithm.saltLength ?? constants.RSA_PSS_SALTLEN_DIGEST;
+    const pss = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength };
     try {
-      if (isCurve(this.kind)) {
-        const pair = encoding === 'der' ? readEcdsaSignature(signature, KEY_SIZES[this.kind]) : signature;
-        return verify(algorithm.hash, data, { key, dsaEncoding: 'ieee-p1363' }, pair);
-      }
-      const saltLength = algorithm.saltLength ?? constants.RSA_PSS_SALTLEN_DIGEST;
-      const pss = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength };
       return verify(algorithm.hash, data, algorithm.pss ? pss : key, signature);
     } catch {
       return false;
     }
+  }
+
+  #verifiesEcdsa({ hash }: Algorithm, data: Buffer, signature: Buffer, encoding: 'der' | 'jws'): boolean {
+    const dsaEncoding = 'ieee-p1363';
+    // Most keys are used once, and making a KeyObject for that would add a twentieth to a sign-in.
+    const isFirstUse = !this.#isUsed;
+    this.#isUsed = true;
+    try {
+      const pair = encoding === 'der' ? readEcdsaSignature(signature, KEY_SIZES[this.kind as Curve]) : signature;
+      if (isFirstUse) return verify(hash, data, { key: this.jwk, format: 'jwk', dsaEncoding }, pair);
+      return verify(hash, data, { key: this.import(), dsaEncoding }, pair);
+    } catch {
+      // Throws if the fault is the key's.
+      this.import();
+      return false;
+    }
+  }
+}
+
+/** At a quarter of the cost of importing the key. A no is not final: some runtimes lack this call. */
+function isOnCurve(curve: Curve, point: Buffer): boolean {
+  try {
+    ECDH.convertKey(point, OPENSSL_NAMES[curve]);
+    return true;
+  } catch {
+    return false;
   }
 }
 

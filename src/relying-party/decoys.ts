@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { createHmac, hkdfSync, timingSafeEqual } from 'node:crypto';
+import { createHmac, timingSafeEqual } from 'node:crypto';
 import { toBase64Url } from '../parse/bytes.js';
 import type { Policy } from '../verify/policy.js';
 
@@ -59,7 +59,9 @@ export function decoyKeys(secret: string, subject: string, policy: Policy): List
 
   return Array.from({ length: choose(COUNTS, 0) }, (_, index) => {
     const [idBytes, transports] = choose(looks[policy.attachment], index + 1);
-    const body = Buffer.from(hkdfSync('sha256', seed, '', `decoy ${index}`, idBytes - TAG_BYTES));
+    const block = (part: number): Buffer => createHmac('sha512', seed).update(`decoy ${index} ${part}`).digest();
+    const length = idBytes - TAG_BYTES;
+    const body = Buffer.concat(length > 64 ? [block(0), block(1)] : [block(0)], length);
     return { id: toBase64Url(Buffer.concat([body, tagOf(secret, body)])), transports };
   });
 }

@@ -3,6 +3,7 @@ import { WebAuthnError } from '../error.js';
 import type { AuthData, Flags } from '../parse/authenticator-data.js';
 import { sha256 } from '../parse/bytes.js';
 import type { ClientData } from '../parse/client-data.js';
+import { memoize } from '../parse/memo.js';
 import { quote } from '../parse/text.js';
 import type { Policy } from './policy.js';
 
@@ -43,8 +44,10 @@ export function checkFrame({ crossOrigin, topOrigin }: ClientData, topOrigins: r
   }
 }
 
+const hashOfRpId = memoize(sha256);
+
 export function checkRpId({ rpIdHash }: AuthData, rpId: string): void {
-  if (!rpIdHash.equals(sha256(rpId))) {
+  if (!rpIdHash.equals(hashOfRpId(rpId))) {
     throw new WebAuthnError('wrong-rp-id', `the key signed for another RP ID than ${quote(rpId)}`);
   }
 }

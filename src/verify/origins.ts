@@ -1,3 +1,4 @@
+import { memoize } from '../parse/memo.js';
 import { quote } from '../parse/text.js';
 
 // Responses are matched exactly. It is the configuration that is brought into the form that browsers send.
@@ -33,13 +34,16 @@ export function normalizeOrigins(origins: unknown, name: string): string[] {
   return origins.map((origin: unknown) => normalizeOrigin(origin, name));
 }
 
+const asOrigin = memoize((text): string | undefined => {
+  // Apps have origins of their own, such as android:apk-key-hash:…, whose case matters.
+  if (APP_ORIGIN.test(text)) return text;
+  const url = isWebOrigin(text) && !text.includes('*') && URL.canParse(text) ? new URL(text) : undefined;
+  return url && url.href === `${url.origin}/` ? url.origin : undefined;
+});
+
 function normalizeOrigin(origin: unknown, name: string): string {
-  if (typeof origin === 'string') {
-    // Apps have origins of their own, such as android:apk-key-hash:…, whose case matters.
-    if (APP_ORIGIN.test(origin)) return origin;
-    const url = isWebOrigin(origin) && !origin.includes('*') && URL.canParse(origin) ? new URL(origin) : undefined;
-    if (url && url.href === `${url.origin}/`) return url.origin;
-  }
+  const normalized = typeof origin === 'string' ? asOrigin(origin) : undefined;
+  if (normalized) return normalized;
   throw new TypeError(
     `${name} takes origins such as https://example.org, with no path or wildcard, not ${quote(origin)}`,
   );

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { ALGORITHMS } from '../../src/parse/algorithms.js';
+import { readCborMap } from '../../src/parse/cbor.js';
 import { COSE_TYPES, readCoseKey, toCoseKey } from '../../src/parse/cose.js';
 import { encodeCbor } from '../../src/testing/assemble.js';
 import { generateKeyPair, isSupported, toCose } from '../../src/testing/key-pair.js';
@@ -80,4 +81,20 @@ test('refuses bytes after the key', () => {
 
 test('a registration imports its key, even where no statement needs it', () => {
   expectMalformed(() => register({ publicKey: coseOf(-7).set(-3, hex('01')) }), 'the P-256 public key is unusable');
+});
+
+test("reads CTAP2's usual ES256 encoding as the general reader does, whichever byte of its frame changes", () => {
+  const usual = encodeCbor(coseOf(-7));
+  expect(usual.subarray(0, 10)).toEqual(hex('a5010203262001215820'));
+  const outcome = (read) => {
+    let jwk;
+    const verdict = refusal(() => {
+      jwk = read().key.jwk;
+    });
+    return { verdict, jwk };
+  };
+  const changed = [...Array(10).keys(), 42, 43, 44].map((at) => usual.map((byte, index) => byte ^ (index === at)));
+  for (const bytes of [usual, Buffer.concat([usual, Buffer.of(0)]), usual.subarray(0, -1), ...changed]) {
+    expect(outcome(() => readCoseKey(bytes))).toEqual(outcome(() => toCoseKey(readCborMap(bytes, 'the public key'))));
+  }
 });

@@ -1,0 +1,87 @@
+// Invented people, whose names and ids follow from their number, so that a million of them need no list.
+import { createHash, generateKeyPairSync } from 'node:crypto';
+import Database from 'better-sqlite3';
+import { encode } from 'cborg';
+import { openPostgresStore } from 'cerrojo/postgres';
+import { openSqliteStore } from 'cerrojo/sqlite';
+import pg from 'pg';
+
+export const RP_ID = 'portal.example';
+export const ORIGIN = `https://${RP_ID}`;
+
+const BATCH = 1000;
+const hash = (algorithm, text) => createHash(algorithm).update(text).digest();
+
+/** People share a thousand key pairs. No server can tell, since none remembers keys. */
+export function makeKeys() {
+  return Array.from({ length: 1000 }, () => {
+    const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+    const point = publicKey.export({ type: 'spki', format: 'der' }).subarray(-64);
+    const cose = new Map([
+      [1, 2],
+      [3, -7],
+      [-1, 1],
+      [-2, point.subarray(0, 32)],
+      [-3, point.subarray(32)],
+    ]);
+    return { privateKey, publicKey: Buffer.from(encode(cose)).toString('base64url') };
+  });
+}
+
+export function personAt(number, keys) {
+  const id = hash('sha512', `key ${number}`).toString('base64url');
+  return { name: hash('sha256', `name ${number}`).toString('hex', 0, 9), id, ...keys[number % keys.length] };
+}
+
+function rowsOf(number, keys) {
+  const { name, id, publicKey } = personAt(number, keys);
+  const user = hash('sha256', `user ${number}`);
+  const [userId, handle] = [user.toString('hex', 0, 18), user.toString('base64url')];
+  const aaguid = '7e577e57-7e57-7e57-7e57-7e577e577e57';
+  const attestation = ['packed', 'basic', 1, JSON.stringify([aaguid, '0'.repeat(40)])];
+  return {
+    accounts: [userId, name, name, name, 0, Date.now()],
+    credentials: [
+      id,
+      RP_ID,
+      userId,
+      handle,
+      publicKey,
+      -7,
+      1,
+      '["nfc","usb"]',
+      aaguid,
+      0,
+      0,
+      1,
+      '',
+      Date.now(),
+      null,
+      ...attestation,
+    ],
+  };
+}
+
+/** Writes accounts and keys straight into a new database. Their attestations are left out: a sign-in reads none. */
+export async function populate(location, count, keys) {
+  const isPostgres = location.startsWith('postgres:');
+  await (await (isPostgres ? openPostgresStore : openSqliteStore)(location)).close();
+  const client = isPostgres ? new pg.Client(location) : new Database(location);
+  const run = (sql, values = []) => (isPostgres ? client.query(sql, values) : client.prepare(sql).run(values));
+  if (isPostgres) await client.connect();
+  else client.pragma('cache_size = -1000000');
+
+  await run('begin');
+  for (let from = 0; from < count; from += BATCH) {
+    const people = Array.from({ length: Math.min(BATCH, count - from) }, (_, index) => rowsOf(from + index, keys));
+    for (const table of ['accounts', 'credentials']) {
+      const rows = people.map((person) => person[table]);
+      let place = 0;
+      const tuples = rows.map((row) => `(${row.map(() => (isPostgres ? `$${++place}` : '?'))})`);
+      await run(`insert into cerrojo_${table} values ${tuples}`, rows.flat());
+    }
+  }
+  await run('commit');
+  if (isPostgres) for (const statement of ['vacuum analyze', 'checkpoint']) await run(statement);
+  await (isPostgres ? client.end() : client.close());
+}

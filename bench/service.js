@@ -1,0 +1,135 @@
+import { execFileSync, fork, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, openSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createDatabase, freePort, startCluster } from '../test/support/cluster.js';
+import { signInFor } from './load.js';
+import { figure, median, percentile, report, takeTurns, target } from './measure.js';
+import { makeKeys, ORIGIN, personAt, populate, RP_ID } from './population.js';
+
+const FEW = 1000;
+const MANY = 1_000_000;
+const CONNECTIONS = 64;
+
+/** Runs a benchmark with the means to start databases and servers, and removes them afterwards. */
+function withRig(benchmark) {
+  return async () => {
+    // Beside the checkout, since the system's temporary folder may be memory, where a sync costs nothing.
+    mkdirSync('reports', { recursive: true });
+    const folder = mkdtempSync(join('reports', 'bench-'));
+    const keys = makeKeys();
+    const children = [];
+    let cluster;
+    const rig = {
+      async database(dialect, people) {
+        if (dialect === 'PostgreSQL') cluster ??= await startCluster();
+        const location = dialect === 'SQLite' ? join(folder, `${people}.db`) : await createDatabase(cluster.url);
+        await populate(location, people, keys);
+        return location;
+      },
+      /** `cerrojo serve` as it ships, with its log and audit trail on. */
+      async serve(database) {
+        const port = await freePort();
+        const flags = ['--port', port, '--origin', ORIGIN, '--database', database, '--rate-limit', 'off'];
+        const stdio = ['ignore', openSync(join(folder, `${port}.log`), 'w'), 'inherit'];
+        const child = spawn(process.execPath, ['dist/cli.js', 'serve', ...flags], { stdio });
+        children.push(child);
+        while (!(await fetch(`http://127.0.0.1:${port}/healthz`).catch(() => undefined))) {
+          if (child.exitCode !== null) throw new Error('the server did not start');
+          await sleep(50);
+        }
+        return { port, pid: child.pid };
+      },
+      async express() {
+        const port = await freePort();
+        const child = fork('bench/express-server.js', { execArgv: [] });
+        children.push(child);
+        const people = Array.from({ length: FEW }, (_, number) => ({
+          ...personAt(number, keys),
+          privateKey: undefined,
+        }));
+        child.send({ port, rpID: RP_ID, origin: ORIGIN, people });
+        await once(child, 'message');
+        return { port };
+      },
+      load: (seconds, servers, people, connections) => () =>
+        signInFor(seconds, { ports: servers.map(({ port }) => port), people, keys, connections }),
+    };
+    try {
+      await benchmark(rig);
+    } finally {
+      await Promise.all(children.map((child) => child.kill('SIGKILL') && once(child, 'exit')));
+      await cluster?.remove();
+      rmSync(folder, { recursive: true });
+    }
+  };
+}
+
+function reportLoad(title, results) {
+  console.log(`\n${title}`);
+  return Object.entries(results).map(([name, turns]) => {
+    const latencies = turns.flatMap((turn) => turn.latencies);
+    const [rate, p50, p99] = [median(turns.map((turn) => turn.rate)), median(latencies), percentile(latencies, 0.99)];
+    console.log(
+      `  ${name.padEnd(34)}${figure(rate).padStart(9)} a second, p50 ${figure(p50)} ms, p99 ${figure(p99)} ms`,
+    );
+    return { rate, p50 };
+  });
+}
+
+export const http = withRig(async (rig) => {
+  const contenders = {
+    'cerrojo, SQLite on disk': rig.load(3, [await rig.serve(await rig.database('SQLite', FEW))], FEW, CONNECTIONS),
+    'Express stack, in memory': rig.load(3, [await rig.express()], FEW, CONNECTIONS),
+  };
+  const results = await takeTurns(contenders, { turns: 7, warmUps: 2 });
+  const [ours, theirs] = reportLoad(`Whole sign-ins over HTTP, ${CONNECTIONS} at a time`, results);
+  target('times as many', ours.rate / theirs.rate, { atLeast: 1.5 });
+});
+
+export const postgres = withRig(async (rig) => {
+  const database = await rig.database('PostgreSQL', FEW);
+  const servers = [await rig.serve(database), await rig.serve(database)];
+  const contenders = {
+    'one server': rig.load(3, servers.slice(0, 1), FEW, CONNECTIONS),
+    'two servers': rig.load(3, servers, FEW, CONNECTIONS),
+  };
+  reportLoad(
+    `Whole sign-ins on PostgreSQL, ${CONNECTIONS} at a time`,
+    await takeTurns(contenders, { turns: 5, warmUps: 2 }),
+  );
+});
+
+export const scale = withRig(async (rig) => {
+  for (const dialect of ['SQLite', 'PostgreSQL']) {
+    const contenders = {};
+    for (const people of [FEW, MANY]) {
+      const server = await rig.serve(await rig.database(dialect, people));
+      contenders[`${people.toLocaleString('en')} keys`] = rig.load(1, [server], people, 1);
+    }
+    const results = await takeTurns(contenders, { turns: 15, warmUps: 5 });
+    const [few, many] = reportLoad(`Whole sign-ins on ${dialect}, one at a time`, results);
+    target('times the latency', many.p50 / few.p50, { atMost: 1.25 });
+  }
+});
+
+export const memory = withRig(async (rig) => {
+  const server = await rig.serve(await rig.database('SQLite', MANY));
+  const megabytes = () => (Number(execFileSync('ps', ['-o', 'rss=', '-p', String(server.pid)])) * 1024) / 1e6;
+  const turns = [];
+  const peaks = {};
+  for (let minute = 1; minute <= 10; minute++) {
+    const samples = [];
+    const sampling = setInterval(() => samples.push(megabytes()), 2000);
+    turns.push(
+      await rig
+        .load(60, [server], MANY, CONNECTIONS)()
+        .finally(() => clearInterval(sampling)),
+    );
+    peaks[`minute ${minute}`] = Math.max(...samples);
+  }
+  reportLoad(`Ten minutes of sign-ins, ${CONNECTIONS} at a time`, { 'SQLite, 1,000,000 keys': turns });
+  report("The server's highest resident memory", 'MB', peaks);
+  target('MB at the highest', Math.max(...Object.values(peaks)), { atMost: 200 });
+});
