@@ -8,4 +8,6 @@ export default {
   clearTextReporter: { reportTests: false, reportMutants: false },
   incremental: true,
   concurrency: 2,
+  // Generous, since a mutant that times out on a busy machine would count as killed.
+  timeoutMS: 20_000,
 };

@@ -23,7 +23,11 @@ await Promise.all([
     splitting: true,
     chunkNames: 'shared/[name]-[hash]',
   }),
-  build({ ...common, entryPoints: { browser: 'src/browser/index.ts', messages: 'src/browser/messages.ts' }, target: 'es2020' }),
+  build({
+    ...common,
+    entryPoints: { browser: 'src/browser/index.ts', messages: 'src/browser/messages.ts' },
+    target: 'es2020',
+  }),
   build({
     ...common,
     entryPoints: [

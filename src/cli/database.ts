@@ -35,7 +35,7 @@ export async function withDatabase<T>(
   if (!isPostgres && !create && !existsSync(location)) {
     throw new Error(`there is no database at ${location}; give the server's --database`);
   }
-  const database = await (isPostgres ? openPostgres(location, { create }) : openSqlite(location));
+  const database = await (isPostgres ? openPostgres : openSqlite)(location, { create });
   try {
     return await work(database);
   } finally {

@@ -10,7 +10,7 @@ const SWEEP_INTERVAL = 60_000;
 
 /** What each kind of ceremony remembers between its two requests. */
 interface States {
-  registration: { conditional: boolean; data: unknown };
+  registration: { name: string; conditional: boolean; data: unknown };
   /** `allowed` holds the {@link fingerprint} of each key that may answer, and is absent where any may. */
   authentication: { userId?: string | undefined; allowed?: string[] };
 }

@@ -9,6 +9,8 @@ export interface RelyingPartyEvent {
   /** Absent from a refusal that came before they were known. */
   userId?: string | undefined;
   credentialId?: string | undefined;
+  /** In a refused registration, whose account may not exist yet: the `user.name` that began it. */
+  name?: string;
   /** In a refusal: the ceremony, and the true code and message, which a stranger may not have been told. */
   ceremony?: 'registration' | 'authentication';
   code?: string;
@@ -76,7 +78,7 @@ export async function commitChange(
 }
 
 /** @internal What is known so far of who is attempting a ceremony. */
-export type Attempt = Pick<RelyingPartyEvent, 'userId' | 'credentialId'>;
+export type Attempt = Pick<RelyingPartyEvent, 'userId' | 'credentialId' | 'name'>;
 
 /** @internal Runs the end of a ceremony, and announces its refusal, if it is refused. */
 export async function reportingRefusal<T>(

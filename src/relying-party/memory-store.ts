@@ -1,5 +1,5 @@
 import { counterAdvances } from '../verify/credential.js';
-import type { Evidence, Store, StoredChallenge, StoredCredential } from './store.js';
+import { type Evidence, isLastKey, type Store, type StoredChallenge, type StoredCredential } from './store.js';
 
 const DEFAULT_MAX_CHALLENGES = 100_000;
 
@@ -97,7 +97,7 @@ export function createMemoryStore({ maxChallenges = DEFAULT_MAX_CHALLENGES }: { 
     async removeCredential(userId, id, { keepLast }) {
       const stored = owned(userId, id);
       if (!stored) return 'unknown';
-      if (keepLast && credentialsByUser.get(userId).size === 1) return 'last';
+      if (keepLast && isLastKey(stored, [...credentialsByUser.get(userId)])) return 'last';
       dropCredential(stored);
       return 'removed';
     },

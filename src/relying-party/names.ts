@@ -1,7 +1,10 @@
+import { Buffer } from 'node:buffer';
 import { WebAuthnError } from '../error.js';
 import { printable, quote } from '../parse/text.js';
 
 const MAX_NAME_LENGTH = 256;
+/** Folding spells some signs out, and the result must fit an entry of PostgreSQL's indexes. */
+const MAX_FOLDED_BYTES = 2048;
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
 
 /** A name or label as it is kept and shown: composed, trimmed, and free of control and direction characters. */
@@ -15,7 +18,11 @@ export function cleanName(value: unknown, what: string): string {
   if (printable(name) !== name) {
     throw new WebAuthnError('malformed', `${what} holds control or direction characters: ${quote(name)}`);
   }
-  if (foldName(name) === '') throw new WebAuthnError('malformed', `${what} is empty`);
+  const folded = foldName(name);
+  if (folded === '') throw new WebAuthnError('malformed', `${what} is empty`);
+  if (Buffer.byteLength(folded) > MAX_FOLDED_BYTES) {
+    throw new WebAuthnError('too-large', `${what} is longer than ${MAX_FOLDED_BYTES} bytes when spelt out`);
+  }
   return name;
 }
 

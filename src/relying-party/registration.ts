@@ -74,7 +74,7 @@ export async function startRegistration(
   const keys = await listCredentials(settings, user.id);
   const known = keys.find(({ userHandle }) => userHandle)?.userHandle ?? (await settings.store.findUserHandle(user.id));
   const handle = known || randomToken();
-  const notes = { conditional: conditional === true, data };
+  const notes = { name, conditional: conditional === true, data };
   const challenge = await challenges.issue('registration', binding, notes, { id: user.id, handle });
   return creationOptions(settings, { challenge, keys, extensions }, { handle, name, displayName });
 }
@@ -95,6 +95,7 @@ export function finishRegistration(
     );
     if (!user) throw new TypeError("the store returned a registration's challenge without its user");
     attempt.userId = user.id;
+    attempt.name = notes.name;
 
     const now = settings.now();
     const parsed = readRegistrationResponse(envelope);

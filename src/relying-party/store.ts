@@ -63,11 +63,16 @@ export interface Store {
   ): Promise<'recorded' | 'regressed' | 'unknown'>;
   /** False where the user has no such key. */
   renameCredential(userId: string, id: string, label: string): Promise<boolean>;
-  /** Removes a key with its evidence. With `keepLast`, a user's only key stays (`last`). */
+  /** Removes a key with its evidence. With `keepLast`, a user's only key for its `rpId` stays (`last`). */
   removeCredential(userId: string, id: string, options: { keepLast: boolean }): Promise<'removed' | 'unknown' | 'last'>;
   /** Removes all of a user's keys, evidence and challenges. */
   removeUser(userId: string): Promise<void>;
 
   /** Keeps `candidate` unless a secret is already kept, and returns the one that is. It keys the decoy credentials. */
   keepSecret(candidate: string): Promise<string>;
+}
+
+/** @internal A key for another RP ID cannot sign its owner in, so it is no spare. */
+export function isLastKey(key: StoredCredential, ownersKeys: readonly StoredCredential[]): boolean {
+  return !ownersKeys.some(({ id, rpId }) => id !== key.id && rpId === key.rpId);
 }

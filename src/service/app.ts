@@ -38,7 +38,7 @@ export function createApp(database: Database, config: ServiceConfig, log: Logger
     log[type === 'clone-suspected' ? 'warn' : 'info']({ ceremony, code, userId, address }, type);
     // A change is recorded in its own transaction, by the hooks. A refusal has none.
     if (code === undefined) return;
-    const account = await findAccount(database, userId ?? '');
+    const account = (await findAccount(database, userId ?? '')) ?? (event.name ? { name: event.name } : undefined);
     const detail = `${ceremony}: ${message}`;
     await record(database, { type, at: at.getTime(), account, credentialId, code, detail, actor: address });
   };

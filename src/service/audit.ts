@@ -24,7 +24,7 @@ export const AUDIT_TYPES = [
   'deleted',
 ] as const;
 
-/** It never holds a token, a challenge, or a name that matched no account, which might be a mistyped secret. */
+/** It never holds a token, a challenge, or a sign-in's name that matched no account: it might be a mistyped secret. */
 export interface AuditEntry {
   type: (typeof AUDIT_TYPES)[number];
   at: number;

@@ -21,6 +21,11 @@ export async function checkVersion(sql: Sql): Promise<number> {
   return version;
 }
 
+/** For a command that only works on a server's database: any other is a slip in `--database`. */
+export async function requireSchema(sql: Sql): Promise<void> {
+  if ((await checkVersion(sql)) === 0) throw new Error("it has no cerrojo tables; give the server's --database");
+}
+
 /** Brings the schema up to date in one transaction. Of several servers that start at once, one does the work. */
 export async function migrate(database: Database): Promise<void> {
   if ((await checkVersion(database)) === MIGRATIONS.length) return;

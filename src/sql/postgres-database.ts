@@ -2,7 +2,7 @@ import { messageOf } from '../error.js';
 import { sha256 } from '../parse/bytes.js';
 import { StoreUnavailableError } from '../relying-party/unavailable.js';
 import { type Database, loadDriver, type Sql, type Statement, type Transaction, transactionOver } from './database.js';
-import { checkVersion, migrate } from './migrate.js';
+import { migrate, requireSchema } from './migrate.js';
 import type { PostgresClient, PostgresPool } from './postgres-pool.js';
 
 const POOL_OPTIONS = {
@@ -131,9 +131,7 @@ function unavailable(cause: unknown): StoreUnavailableError {
 export async function openPostgres(source: string | PostgresPool, { create = true } = {}): Promise<Database> {
   const database = typeof source === 'string' ? await connect(source) : new PostgresDatabase(source, async () => {});
   try {
-    if (!create && (await checkVersion(database)) === 0) {
-      throw new Error("it has no cerrojo tables; give the server's --database");
-    }
+    if (!create) await requireSchema(database);
     database.commitsLazily = (await database.execute(FIND_LAZY_COMMITS, [])).length > 0;
     await migrate(database);
     return database;

@@ -5,7 +5,7 @@ import type Driver from 'better-sqlite3';
 import { messageOf } from '../error.js';
 import { StoreUnavailableError } from '../relying-party/unavailable.js';
 import { type Database, loadDriver, type Sql, type Statement, type Transaction, transactionOver } from './database.js';
-import { checkVersion, migrate } from './migrate.js';
+import { checkVersion, migrate, requireSchema } from './migrate.js';
 
 const LOCK_WAIT = 3000;
 const BUSY = /^SQLITE_(BUSY|LOCKED|PROTOCOL)/;
@@ -160,7 +160,7 @@ function codeOf(error: unknown): string {
 }
 
 /** Opens a SQLite file, creating and migrating it as needed. */
-export async function openSqlite(file: string): Promise<Database> {
+export async function openSqlite(file: string, { create = true } = {}): Promise<Database> {
   const { default: Connection } = await loadDriver('better-sqlite3', () => import('better-sqlite3'));
   let connection: Driver.Database | undefined;
   try {
@@ -168,7 +168,7 @@ export async function openSqlite(file: string): Promise<Database> {
     checkDriverVersion();
     connection = new Connection(file, { timeout: 0 });
     const database = new SqliteDatabase(connection);
-    await checkVersion(database);
+    await (create ? checkVersion : requireSchema)(database);
     for (const pragma of ['journal_mode = wal', 'synchronous = full', 'fullfsync = on', 'foreign_keys = on']) {
       await database.runWhenFree(control(`pragma ${pragma}`));
     }

@@ -1,5 +1,11 @@
 import type { AttestationType } from '../attestation/statement.js';
-import type { Evidence, Store, StoredChallenge, StoredCredential } from '../relying-party/store.js';
+import {
+  type Evidence,
+  isLastKey,
+  type Store,
+  type StoredChallenge,
+  type StoredCredential,
+} from '../relying-party/store.js';
 import type { CredentialState } from '../verify/credential.js';
 import type { Database, Sql, Transaction } from './database.js';
 import { query } from './query.js';
@@ -178,9 +184,10 @@ export class SqlStore implements Store {
     options: { keepLast: boolean },
   ): Promise<'removed' | 'unknown' | 'last'> {
     return withUserLocked(this.#sql, userId, async (tx) => {
-      const keys = await selectUserCredentials(tx, { userId });
-      if (!keys.some((key) => key.id === id)) return 'unknown';
-      if (options.keepLast && keys.length === 1) return 'last';
+      const keys = (await selectUserCredentials(tx, { userId })).map(fromRow);
+      const key = keys.find((each) => each.id === id);
+      if (!key) return 'unknown';
+      if (options.keepLast && isLastKey(key, keys)) return 'last';
       await deleteCredential(tx, { id });
       return 'removed';
     });

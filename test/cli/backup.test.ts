@@ -195,6 +195,14 @@ test('the wrong PostgreSQL database gives no empty backup, and gets no tables', 
   expect(await inDatabase(database, "select 1 from pg_tables where tablename like 'cerrojo%'")).toEqual([]);
 });
 
+test("another program's SQLite file gives no empty backup, and gets no tables", async () => {
+  const database = await databases.create('sqlite');
+  writeFileSync(database, '');
+  const { status, stderr } = await cerrojo(['export', '--database', database]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('it has no cerrojo tables')]);
+  expect(await inDatabase(database, 'select name from sqlite_master')).toEqual([]);
+});
+
 test("a slow pipe outlasts PostgreSQL's limit on idle transactions", async () => {
   const url = await databases.create('postgres');
   const database = await openPostgres(`${url}?options=-c%20idle_in_transaction_session_timeout%3D1000`);

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test, vi } from 'vitest';
 import { fingerprint, isToken } from '../../src/relying-party/tokens.js';
-import { ANA, createParty, lateMistake, newKey, START } from '../support/party.js';
+import { ANA, createParty, lateMistake, newKey, ORIGIN, START } from '../support/party.js';
 import { rejection } from '../support/refusal.js';
 
 const UNKNOWN = 'unknown-challenge: the challenge was already used, has expired, or was never issued';
@@ -100,7 +100,7 @@ describe.each([
 
   test('is good at no other RP ID that shares the store', async () => {
     const { start, answer, finish, store } = await setUp();
-    const other = await setUp({ store, id: 'other.example', origins: ['https://other.example'] });
+    const other = await setUp({ store, id: 'other.example', origins: ['https://other.example', ORIGIN] });
     const { challenge } = await other.start();
     expect(await rejection(finish(answer({ ...(await start()), challenge })))).toBe(OTHER_CEREMONY);
   });

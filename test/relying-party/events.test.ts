@@ -99,8 +99,8 @@ describe('a refusal', () => {
 
   test.each([
     ['wrong-challenge', {}],
-    ['malformed', { userId }],
-    ['bad-attestation', { userId, credentialId: 'bmV3' }],
+    ['malformed', { userId, name: 'ana' }],
+    ['bad-attestation', { userId, name: 'ana', credentialId: 'bmV3' }],
   ])('of a registration for %s names %j', async (fault, known) => {
     const { rp, events } = await setUp();
     const response = newKey().register(await rp.startRegistration({ user: ANA }), { fault, credentialId: 'bmV3' });

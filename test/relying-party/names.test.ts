@@ -79,3 +79,11 @@ describe('a name for a key', () => {
     expect(fitForKey(name)).toBe(fitted);
   });
 });
+
+test('refuses a name that folding would spell out past what a database can index', () => {
+  // One sign that stands for 18 letters, of 33 bytes.
+  expect(refusal(() => cleanName('aa'.padStart(64, '\ufdfa'), 'the name'))).toBe('accepted');
+  expect(refusal(() => cleanName('aaa'.padStart(65, '\ufdfa'), 'the name'))).toBe(
+    'too-large: the name is longer than 2048 bytes when spelt out',
+  );
+});

@@ -103,3 +103,9 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await trail()).toHaveLength(await countRows(location, 'audit'));
   });
 });
+
+test("finds a refused first enrolment under the invited person's name", async () => {
+  const { agent, invite, trail } = await startService({ signup: 'invite' });
+  await agent().register(createSoftwareKey({ userVerification: false }), await invite('ana'));
+  expect(await trail({ user: 'ana', type: 'refused' })).toMatchObject([{ code: 'user-not-verified', userId: null }]);
+});

@@ -124,7 +124,7 @@ export const RECORD_RULES: Rules = {
     same((await store.findCredential(id))?.label, 'Azul');
   },
 
-  async 'removes a key with its evidence, and keeps the last one if told to'({ store }) {
+  async 'removes a key with its evidence, and keeps the last one of an RP ID if told to'({ store }) {
     const kept = await added(store);
     const { userId } = kept;
     const spare = newCredential({ userId });
@@ -132,6 +132,7 @@ export const RECORD_RULES: Rules = {
     same(await store.removeCredential(userId, spare.id, { keepLast: true }), 'removed');
     same([await store.findCredential(spare.id), await store.findEvidence(spare.id)], [undefined, undefined]);
     same(await store.recordUse(userId, spare.id, useAt(1)), 'unknown');
+    await added(store, { userId, rpId: 'elsewhere.example' });
     same(await store.removeCredential(userId, kept.id, { keepLast: true }), 'last');
     same(await store.removeCredential(userId, kept.id, { keepLast: false }), 'removed');
   },
