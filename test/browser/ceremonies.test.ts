@@ -143,3 +143,43 @@ test("the client tells a problem document, a proxy's error page and a dead conne
   }, Object.keys(answers));
   expect(codes).toEqual(['name-taken', 'unavailable', 'unexpected', 'network']);
 });
+
+const CTAP_2_1 = { ctap2Version: 'ctap2_1', hasPrf: true, hasLargeBlob: true };
+
+test('PRF results stay in the page unless it asks to send them', async () => {
+  const parts = await setUp({ key: CTAP_2_1, policy: { extensions: { prf: { eval: { first: 'c2FsdA' } } } } });
+  const { page, rp } = parts;
+  expect((await enrolAndSignIn(parts)).extensions.prf).toEqual({ enabled: true });
+  const signIn = async (sendPrf) => {
+    const { response, results } = await page.evaluate(
+      async ([options, sendPrf]) => {
+        let results;
+        const onPrf = (given) => {
+          results = { ...given };
+        };
+        return { response: await cerrojo.getCredential(options, { onPrf, sendPrf }), results };
+      },
+      [await rp.startAuthentication({ userId: 'u1' }), sendPrf],
+    );
+    return { inPage: results, atServer: (await rp.finishAuthentication(response)).extensions.prf?.results };
+  };
+  const { inPage, atServer } = await signIn(false);
+  expect([inPage, atServer]).toEqual([{ first: expect.stringMatching(/^[\w-]{43}$/) }, undefined]);
+  expect(await signIn(true)).toEqual({ inPage, atServer: inPage });
+});
+
+test('a large blob is written and read back, and credProps reports the resident key', async () => {
+  const extensions = { credProps: true, largeBlob: { support: 'required' } };
+  const parts = await setUp({ key: CTAP_2_1, policy: { residentKey: 'required', extensions } });
+  const { rp, call } = parts;
+  expect((await enrolAndSignIn(parts)).extensions).toMatchObject({
+    credProps: { rk: true },
+    largeBlob: { supported: true },
+  });
+  const signIn = async (largeBlob) => {
+    const options = await rp.startAuthentication({ userId: 'u1', extensions: { largeBlob } });
+    return (await rp.finishAuthentication(await call('getCredential', options))).extensions.largeBlob;
+  };
+  expect(await signIn({ write: '-_8AAQ' })).toEqual({ written: true });
+  expect(await signIn({ read: true })).toEqual({ blob: '-_8AAQ' });
+});
