@@ -5,5 +5,7 @@ export default defineConfig({
   test: {
     include: ['test/{parse,attestation,trust,verify,relying-party}/*.test.ts', 'test/vectors.test.ts'],
     testTimeout: 60_000,
+    // Loading the modules once, not for each file, makes mutation testing three times as fast.
+    isolate: false,
   },
 });

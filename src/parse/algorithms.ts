@@ -1,5 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { createPublicKey } from 'node:crypto';
+import { memoize } from './memo.js';
 
 /** A kind of public key, named as JSON Web Keys name it. */
 export type KeyKind =
@@ -56,21 +57,22 @@ export function describeAlgorithm(id: number): string {
   return name ? `${name} (${id})` : `algorithm ${id}`;
 }
 
-let hasMlDsa: boolean | undefined;
-
-function probeMlDsa(): boolean {
-  const pub = Buffer.alloc(KEY_SIZES['ML-DSA-44']).toString('base64url');
+/** Whether the runtime imports a kind of key that some lack. */
+const canImport = memoize((kind): boolean => {
+  const bytes = Buffer.alloc(KEY_SIZES[kind as keyof typeof KEY_SIZES]).toString('base64url');
+  const key = kind === 'Ed448' ? { kty: 'OKP', crv: kind, x: bytes } : { kty: 'AKP', alg: kind, pub: bytes };
   try {
-    createPublicKey({ format: 'jwk', key: { kty: 'AKP', alg: 'ML-DSA-44', pub } });
+    createPublicKey({ format: 'jwk', key });
     return true;
   } catch {
     return false;
   }
-}
+});
 
 /** Why this runtime cannot verify a known algorithm, or `undefined` if it can. */
 export function whyUnavailable(id: number): string | undefined {
-  if (!ALGORITHMS.get(id)?.key.startsWith('ML-DSA')) return undefined;
-  hasMlDsa ??= probeMlDsa();
-  return hasMlDsa ? undefined : `${describeAlgorithm(id)} needs Node.js 24.7 or later; this runtime has no ML-DSA`;
+  const kind = ALGORITHMS.get(id)?.key;
+  if (kind === 'Ed448' && !canImport(kind)) return `${describeAlgorithm(id)} needs Node.js; this runtime has no Ed448`;
+  if (!kind?.startsWith('ML-DSA') || canImport('ML-DSA-44')) return undefined;
+  return `${describeAlgorithm(id)} needs Node.js 24.7 or later; this runtime has no ML-DSA`;
 }

@@ -1,9 +1,9 @@
 import { Buffer } from 'node:buffer';
-import { constants, createPublicKey, ECDH, type JsonWebKey, type KeyObject, verify } from 'node:crypto';
+import { constants, createPublicKey, createVerify, ECDH, type JsonWebKey, type KeyObject, verify } from 'node:crypto';
 import { WebAuthnError } from '../error.js';
 import { type Algorithm, KEY_SIZES, type KeyKind } from './algorithms.js';
 import { padStart, toBase64Url, trimZeros } from './bytes.js';
-import { Der, TAG } from './der.js';
+import { toStrictDer } from './ecdsa-signature.js';
 import { isSoundEdwardsPoint } from './edwards.js';
 
 export type Curve = 'P-256' | 'P-384' | 'P-521';
@@ -103,31 +103,28 @@ export class PublicKey {
   /** Whether this key signed `data`. An ECDSA signature is DER, except in a JWS. */
   verifies(algorithm: Algorithm, data: Buffer, signature: Buffer, encoding: 'der' | 'jws' = 'der'): boolean {
     if (algorithm.key !== this.kind) return false;
-    if (isCurve(this.kind)) return this.#verifiesEcdsa(algorithm, data, signature, encoding);
-    const key = this.import();
-    const saltLength = algorithm.saltLength ?? constants.RSA_PSS_SALTLEN_DIGEST;
-    const pss = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength };
-    try {
-      return verify(algorithm.hash, data, algorithm.pss ? pss : key, signature);
-    } catch {
-      return false;
-    }
-  }
-
-  #verifiesEcdsa({ hash }: Algorithm, data: Buffer, signature: Buffer, encoding: 'der' | 'jws'): boolean {
-    const dsaEncoding = 'ieee-p1363';
     // Most keys are used once, and making a KeyObject for that would add a twentieth to a sign-in.
-    const isFirstUse = !this.#isUsed;
+    const key = this.#isUsed ? this.import() : ({ key: this.jwk, format: 'jwk' } as const);
     this.#isUsed = true;
     try {
-      const pair = encoding === 'der' ? readEcdsaSignature(signature, KEY_SIZES[this.kind as Curve]) : signature;
-      if (isFirstUse) return verify(hash, data, { key: this.jwk, format: 'jwk', dsaEncoding }, pair);
-      return verify(hash, data, { key: this.import(), dsaEncoding }, pair);
+      if (algorithm.pss) return this.#verifiesPss(algorithm, data, signature);
+      const strict = isCurve(this.kind) ? toStrictDer(signature, encoding, KEY_SIZES[this.kind]) : signature;
+      return verify(algorithm.hash, data, key, strict);
     } catch {
       // Throws if the fault is the key's.
       this.import();
       return false;
     }
+  }
+
+  /** In workerd, the one-shot `verify` ignores the padding, and no call takes a KeyObject beside options. */
+  #verifiesPss(
+    { hash, saltLength = constants.RSA_PSS_SALTLEN_DIGEST }: Algorithm,
+    data: Buffer,
+    signature: Buffer,
+  ): boolean {
+    const key = { key: this.jwk, format: 'jwk', padding: constants.RSA_PKCS1_PSS_PADDING, saltLength } as const;
+    return createVerify(String(hash)).update(data).verify(key, signature);
   }
 }
 
@@ -147,20 +144,4 @@ function isEdwards(kind: KeyKind): kind is 'Ed25519' | 'Ed448' {
 
 function isOdd(number: Buffer): boolean {
   return ((number.at(-1) ?? 0) & 1) === 1;
-}
-
-/** r and s side by side. OpenSSL's own reader would refuse the needless leading zero that some devices send. */
-function readEcdsaSignature(signature: Buffer, size: number): Buffer {
-  const integers = Der.read(signature).children();
-  if (integers.length !== 2) throw new WebAuthnError('malformed', 'an ECDSA signature has two integers');
-  return Buffer.concat(
-    integers.map((integer) => {
-      const content = integer.content(TAG.integer);
-      const value = trimZeros(content);
-      if (value.length === 0 || value.length > size || content.length > size + 2 || content.readInt8(0) < 0) {
-        throw new WebAuthnError('malformed', 'an ECDSA signature has an integer out of range');
-      }
-      return padStart(value, size);
-    }),
-  );
 }

@@ -52,8 +52,10 @@ export function generateKeyPair(kind: KeyKind = 'P-256', rsaBits: number = 2048)
 
 /** An ECDSA signature is DER, except in a JWS. */
 export function signWith(pair: KeyPair, scheme: Scheme, data: Uint8Array, encoding: 'der' | 'jws' = 'der'): Buffer {
+  if (encoding === 'der' && !scheme.pss) return sign(scheme.hash, data, pair.privateKey);
   return sign(scheme.hash, data, {
-    key: pair.privateKey,
+    // workerd takes no KeyObject beside options.
+    key: pair.privateKey.export({ type: 'pkcs8', format: 'pem' }),
     dsaEncoding: encoding === 'der' ? 'der' : 'ieee-p1363',
     ...(scheme.pss && { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: constants.RSA_PSS_SALTLEN_DIGEST }),
   });

@@ -30,27 +30,34 @@ test('a message names an algorithm where it can', () => {
   expect([-7, -65535].map(describeAlgorithm)).toEqual(['ES256 (-7)', 'algorithm -65535']);
 });
 
-describe('ML-DSA', () => {
+describe('ML-DSA or Ed448', () => {
   async function inRuntime(createPublicKey) {
     vi.resetModules();
     vi.doMock('node:crypto', async (original) => ({ ...(await original()), createPublicKey }));
     return import('../../src/parse/algorithms.js');
   }
-  afterEach(() => vi.doUnmock('node:crypto'));
+  afterEach(() => {
+    vi.doUnmock('node:crypto');
+    vi.resetModules();
+  });
 
   test('is available where the runtime imports such a key, which is tried once', async () => {
     const createPublicKey = vi.fn();
     const { whyUnavailable } = await inRuntime(createPublicKey);
     expect([-48, -49, -50].map(whyUnavailable)).toEqual([undefined, undefined, undefined]);
-    const key = { kty: 'AKP', alg: 'ML-DSA-44', pub: 'A'.repeat(1750) };
-    expect(createPublicKey.mock.calls).toEqual([[{ format: 'jwk', key }]]);
+    expect([-53, -53].map(whyUnavailable)).toEqual([undefined, undefined]);
+    expect(createPublicKey.mock.calls).toEqual([
+      [{ format: 'jwk', key: { kty: 'AKP', alg: 'ML-DSA-44', pub: 'A'.repeat(1750) } }],
+      [{ format: 'jwk', key: { kty: 'OKP', crv: 'Ed448', x: 'A'.repeat(76) } }],
+    ]);
   });
 
   test('is the only thing missing elsewhere, and the reason names a runtime that has it', async () => {
     const { whyUnavailable } = await inRuntime(() => {
       throw new TypeError('unknown key type');
     });
-    expect([...ALGORITHMS.keys(), -65535].filter(whyUnavailable)).toEqual([-48, -49, -50]);
+    expect([...ALGORITHMS.keys(), -65535].filter(whyUnavailable)).toEqual([-53, -48, -49, -50]);
+    expect(whyUnavailable(-53)).toBe('Ed448 (-53) needs Node.js; this runtime has no Ed448');
     expect(whyUnavailable(-49)).toBe('ML-DSA-65 (-49) needs Node.js 24.7 or later; this runtime has no ML-DSA');
   });
 });

@@ -1,0 +1,64 @@
+// The manual lists the whole contract. A code, flag or fault that goes missing from either side fails here.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { problemResponse, Refusal } from '../src/http/problem.js';
+import { AUTHENTICATION_FAULTS, REGISTRATION_FAULTS } from '../src/testing/faults.js';
+import { cerrojo } from './support/process.js';
+
+const read = (file) => readFileSync(file, 'utf8');
+const found = (text, pattern) => [...new Set([...text.matchAll(pattern)].map((match) => match[1]))].sort();
+const PAGES = ['.', 'docs'].flatMap((folder) =>
+  readdirSync(folder).flatMap((name) => (name.endsWith('.md') ? join(folder, name) : [])),
+);
+
+test('every error code is listed, with its status', () => {
+  const source = ['src/error.ts', 'src/http/json.ts', 'src/browser/error.ts'].map(read).join('');
+  const page = read('docs/errors.md');
+  expect(found(page, /^\| `([a-z-]+)`/gm)).toEqual(found(source, /^ {2}\| '([a-z-]+)'/gm));
+  for (const [, code, status] of page.matchAll(/^\| `([a-z-]+)` \| (\d+)/gm)) {
+    expect([code, problemResponse(new Refusal(code, ''), () => {}).status]).toEqual([code, Number(status)]);
+  }
+});
+
+test("every fault of the software key's is listed", () => {
+  const listed = found(read('docs/testing.md'), /`([a-z-]+)`/g);
+  expect(listed).toEqual(expect.arrayContaining(Object.keys({ ...REGISTRATION_FAULTS, ...AUTHENTICATION_FAULTS })));
+});
+
+async function helpOf(command) {
+  const { stdout } = await cerrojo([...command, '--help']);
+  const below = found(stdout.split('Commands:')[1]?.split('\n\n')[0] ?? '', /^ {2}(?!help)(\w+)/gm);
+  const pages = [{ command: ['cerrojo', ...command].join(' '), text: stdout }];
+  for (const name of below) pages.push(...(await helpOf([...command, name])));
+  return pages;
+}
+
+test('every command has help with an example, and every command and flag is listed', async () => {
+  const helps = await helpOf([]);
+  const page = read('docs/cli.md');
+  for (const { command, text } of helps) {
+    expect(text, command).toMatch(/\nExamples?:\n.*cerrojo/);
+    expect(page).toContain(command);
+  }
+  const flags = found(helps.map(({ text }) => text).join(''), /^ {2}(--[a-z-]+)/gm).filter(
+    (flag) => flag !== '--version',
+  );
+  expect(found(page, /[` ](--[a-z][a-z-]+)/g)).toEqual(flags);
+});
+
+test.each(PAGES)('the links of %s lead somewhere', (page) => {
+  const anchorsOf = (file) =>
+    found(read(file), /^#+ (.*)/gm).map((title) =>
+      title
+        .toLowerCase()
+        .replace(/[^\p{L}\d -]/gu, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = found(read(page), /\]\((?!https?:)([^)]+)\)/g).filter((link) => {
+    const [path, anchor] = link.split('#');
+    const file = path ? join(dirname(page), path) : page;
+    return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
+  });
+  expect(broken).toEqual([]);
+});

@@ -1,0 +1,6 @@
+import { defineConfig } from 'vitest/config';
+
+// `npm run test:package`. These tests install from the registry, so `npm test` leaves them out.
+export default defineConfig({
+  test: { include: ['test/package/*.test.ts'], testTimeout: 300_000, hookTimeout: 600_000 },
+});
