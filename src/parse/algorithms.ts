@@ -57,10 +57,13 @@ export function describeAlgorithm(id: number): string {
   return name ? `${name} (${id})` : `algorithm ${id}`;
 }
 
+// Some runtimes check a point as they import it.
+const ED448_GENERATOR = 'FPow8lt5CJityNdOLBO9_cQ5fOYc_9M618KgBR6ceIdAmKNsc3PqS2LHyVY3IHaIJLy2bnFGP2kA';
+
 /** Whether the runtime imports a kind of key that some lack. */
 const canImport = memoize((kind): boolean => {
-  const bytes = Buffer.alloc(KEY_SIZES[kind as keyof typeof KEY_SIZES]).toString('base64url');
-  const key = kind === 'Ed448' ? { kty: 'OKP', crv: kind, x: bytes } : { kty: 'AKP', alg: kind, pub: bytes };
+  const pub = Buffer.alloc(KEY_SIZES['ML-DSA-44']).toString('base64url');
+  const key = kind === 'Ed448' ? { kty: 'OKP', crv: kind, x: ED448_GENERATOR } : { kty: 'AKP', alg: kind, pub };
   try {
     createPublicKey({ format: 'jwk', key });
     return true;

@@ -48,7 +48,7 @@ describe('ML-DSA or Ed448', () => {
     expect([-53, -53].map(whyUnavailable)).toEqual([undefined, undefined]);
     expect(createPublicKey.mock.calls).toEqual([
       [{ format: 'jwk', key: { kty: 'AKP', alg: 'ML-DSA-44', pub: 'A'.repeat(1750) } }],
-      [{ format: 'jwk', key: { kty: 'OKP', crv: 'Ed448', x: 'A'.repeat(76) } }],
+      [{ format: 'jwk', key: { kty: 'OKP', crv: 'Ed448', x: expect.stringMatching(/^[\w-]{76}$/) } }],
     ]);
   });
 
