@@ -7,6 +7,7 @@ export class TokenCookie {
   readonly #name: string;
   readonly #pattern: RegExp;
   readonly #options: CookieOptions;
+  readonly #attributes = new Map<string, string>();
 
   constructor(name: string, origins: readonly string[], options: CookieOptions) {
     const secure = origins.filter(isWebOrigin).every((origin) => origin.startsWith('https:'));
@@ -25,6 +26,11 @@ export class TokenCookie {
   /** A `Set-Cookie` value. Without `maxAge`, the cookie lasts until the browser closes. */
   write(request: Request, token: string, maxAge?: number): string {
     const secure = this.#options.secure || request.headers.get('origin')?.startsWith('https:');
-    return serialize(this.#name, token, { ...this.#options, secure, maxAge });
+    const kind = `${secure} ${maxAge}`;
+    if (!this.#attributes.has(kind)) {
+      const empty = serialize(this.#name, '', { ...this.#options, secure, maxAge });
+      this.#attributes.set(kind, empty.slice(empty.indexOf(';')));
+    }
+    return `${this.#name}=${token}${this.#attributes.get(kind)}`;
   }
 }

@@ -6,7 +6,7 @@ import { notSignedIn } from '../http/session.js';
 import type { Change, Commit, RelyingPartyEvent } from '../relying-party/events.js';
 import type { Database, Transaction } from '../sql/database.js';
 import { SqlStore, withUserLocked } from '../sql/store.js';
-import { findAccount, findAccountByName } from './accounts.js';
+import { findAccount, findAccountId } from './accounts.js';
 import { record } from './audit.js';
 import type { ServiceConfig } from './config.js';
 import { type Admission, admit, describeAdmission, screenApplicant } from './enrolment.js';
@@ -57,7 +57,7 @@ export function serviceHooks(
   }
 
   return {
-    findUserId: async (name) => (await findAccountByName(database, name))?.id,
+    findUserId: (name) => findAccountId(database, name),
     getSession: ({ request }) => findSession(database, cookie.read(request)),
     mayRegister: (applicant, call) =>
       screenApplicant(database, config.signup, applicant).catch(async (error: unknown) => {

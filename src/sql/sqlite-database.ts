@@ -8,6 +8,15 @@ import { type Database, loadDriver, type Sql, type Statement, type Transaction, 
 import { checkVersion, migrate, requireSchema } from './migrate.js';
 
 const LOCK_WAIT = 3000;
+const MAX_TURNS = 8;
+const PRAGMAS: readonly string[] = [
+  'journal_mode = wal',
+  'synchronous = full',
+  'fullfsync = on',
+  'foreign_keys = on',
+  // Pages. A longer log is copied back less often, and a page that changed many times is copied once.
+  'wal_autocheckpoint = 4000',
+];
 const BUSY = /^SQLITE_(BUSY|LOCKED|PROTOCOL)/;
 const UNAVAILABLE = /^SQLITE_(BUSY|LOCKED|PROTOCOL|FULL|IOERR|READONLY|CANTOPEN|NOMEM)/;
 
@@ -25,13 +34,13 @@ interface Write {
 }
 
 /**
- * One connection. The writes that arrive in one turn of the event loop share a transaction, and so one sync to disk;
+ * One connection. The writes that arrive together share a transaction, and so one sync to disk;
  * none of them resolves before that sync.
  */
 class SqliteDatabase implements Database {
   readonly dialect = 'sqlite';
   readonly #connection: Driver.Database;
-  readonly #prepared = new WeakMap<Statement, Driver.Statement>();
+  readonly #prepared = new WeakMap<Statement, Prepared>();
   // SQLite has one writer at a time, so a transaction already holds every lock.
   readonly #tx = transactionOver(
     'sqlite',
@@ -95,12 +104,10 @@ class SqliteDatabase implements Database {
     try {
       let prepared = this.#prepared.get(statement);
       if (!prepared) {
-        prepared = this.#connection.prepare(statement.sql);
+        prepared = prepare(this.#connection, statement.sql);
         this.#prepared.set(statement, prepared);
       }
-      if (prepared.reader) return prepared.all(parameters) as Row[];
-      prepared.run(parameters);
-      return [];
+      return prepared(parameters) as Row[];
     } catch (cause) {
       if (this.#connection.open && !UNAVAILABLE.test(codeOf(cause))) throw cause;
       throw new StoreUnavailableError(`SQLite: ${messageOf(cause)}`, { cause });
@@ -116,7 +123,7 @@ class SqliteDatabase implements Database {
 
   async #flush(): Promise<void> {
     while (this.#queue.length > 0) {
-      await nextTurn();
+      await this.#gather();
       const batch = this.#queue;
       this.#queue = [];
       try {
@@ -126,6 +133,14 @@ class SqliteDatabase implements Database {
       }
     }
     this.#flushing = undefined;
+  }
+
+  /** A sync costs about the same for many writes as for few, so it waits while each turn brings more. */
+  async #gather(): Promise<void> {
+    for (let turn = 0, seen = 0; turn < MAX_TURNS && seen < this.#queue.length; turn++) {
+      seen = this.#queue.length;
+      await nextTurn();
+    }
   }
 
   /** Returns what to tell each writer, now that all of it is on disk. */
@@ -155,6 +170,30 @@ class SqliteDatabase implements Database {
   }
 }
 
+type Prepared = (parameters: readonly unknown[]) => object[];
+
+/** The driver is slow to make objects, since it makes each column's name anew for every query. */
+function prepare(connection: Driver.Database, sql: string): Prepared {
+  const statement = connection.prepare<[readonly unknown[]], unknown[]>(sql);
+  if (!statement.reader) {
+    return (parameters) => {
+      statement.run(parameters);
+      return [];
+    };
+  }
+  const names = statement
+    .raw()
+    .columns()
+    .map(({ name }) => name);
+  const blank = Object.fromEntries(names.map((name) => [name, null as unknown]));
+  return (parameters) =>
+    statement.all(parameters).map((values) => {
+      const row = { ...blank };
+      for (const [index, name] of names.entries()) row[name] = values[index];
+      return row;
+    });
+}
+
 function codeOf(error: unknown): string {
   return String((error as { code?: unknown } | undefined)?.code);
 }
@@ -169,9 +208,7 @@ export async function openSqlite(file: string, { create = true } = {}): Promise<
     connection = new Connection(file, { timeout: 0 });
     const database = new SqliteDatabase(connection);
     await (create ? checkVersion : requireSchema)(database);
-    for (const pragma of ['journal_mode = wal', 'synchronous = full', 'fullfsync = on', 'foreign_keys = on']) {
-      await database.runWhenFree(control(`pragma ${pragma}`));
-    }
+    for (const pragma of PRAGMAS) await database.runWhenFree(control(`pragma ${pragma}`));
     await migrate(database);
     return database;
   } catch (cause) {
