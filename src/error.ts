@@ -16,7 +16,7 @@ export type WebAuthnErrorCode =
   | 'attestation-withheld'
   | 'synced-key-not-allowed'
   | 'model-not-allowed'
-  | 'extension-not-honored'
+  | 'extension-not-met'
   | 'bad-attestation'
   | 'untrusted-attestation'
   | 'revoked-authenticator'

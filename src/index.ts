@@ -31,9 +31,17 @@ export type { Model } from './trust/entry.js';
 export { type Metadata, parseMetadata } from './trust/metadata.js';
 export type { Certification } from './trust/status.js';
 export { createTrust, type Trust, type TrustOptions } from './trust/trust.js';
-export { type VerifiedAuthentication, verifyAuthentication } from './verify/authentication.js';
-export type { CredentialRecord } from './verify/credential.js';
-export type { Expected } from './verify/expected.js';
+export {
+  type ExpectedAuthentication,
+  type VerifiedAuthentication,
+  verifyAuthentication,
+} from './verify/authentication.js';
+export type { CredentialRecord, CredentialState } from './verify/credential.js';
 export type { ExtensionOutputs } from './verify/extensions.js';
 export { type Policy, policies } from './verify/policy.js';
-export { type Attestation, type VerifiedRegistration, verifyRegistration } from './verify/registration.js';
+export {
+  type Attestation,
+  type ExpectedRegistration,
+  type VerifiedRegistration,
+  verifyRegistration,
+} from './verify/registration.js';

@@ -18,10 +18,13 @@ export interface Client {
   signIn(options?: { name?: string } & CeremonyOptions): Promise<FinishedJSON>;
   /** Who is signed in, if anyone. */
   getUser(): Promise<SessionJSON['user'] | undefined>;
+  /** Ends this browser's session. */
   signOut(): Promise<void>;
   /** The keys of whoever is signed in. It also tells the browser to stop offering any others of theirs. */
   listCredentials(): Promise<CredentialJSON[]>;
+  /** Sets a key's label. */
   renameCredential(id: string, label: string): Promise<void>;
+  /** Removes a key, unless it is the last. It needs a sign-in from the last five minutes. */
   removeCredential(id: string): Promise<void>;
 }
 

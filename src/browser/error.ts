@@ -24,8 +24,8 @@ export class CeremonyError extends Error {
   override readonly name = 'CeremonyError';
   declare readonly code: CeremonyErrorCode;
 
-  constructor(code: CeremonyErrorCode, message: string, cause?: unknown) {
-    super(message, { cause });
+  constructor(code: CeremonyErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
     this.code = code;
   }
 }
@@ -43,6 +43,8 @@ const CODES: Readonly<Record<string, CeremonyErrorCode>> = {
 /** @internal */
 export function toCeremonyError(error: unknown, signal: AbortSignal): CeremonyError {
   const { name = '', message = String(error) } = (error ?? {}) as Partial<Error>;
-  if (signal.aborted) return new CeremonyError('aborted', message, error);
-  return error instanceof CeremonyError ? error : new CeremonyError(CODES[name] ?? 'unexpected', message, error);
+  if (signal.aborted) return new CeremonyError('aborted', message, { cause: error });
+  return error instanceof CeremonyError
+    ? error
+    : new CeremonyError(CODES[name] ?? 'unexpected', message, { cause: error });
 }

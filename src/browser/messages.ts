@@ -91,7 +91,7 @@ const MESSAGES: Readonly<Record<CeremonyErrorCode, Message>> = {
   'algorithm-not-allowed': unaccepted,
   'format-not-allowed': unaccepted,
   'model-not-allowed': unaccepted,
-  'extension-not-honored': unaccepted,
+  'extension-not-met': unaccepted,
   'attachment-not-allowed': needsHardware,
   'synced-key-not-allowed': needsHardware,
   'attestation-withheld': {

@@ -4,7 +4,7 @@ import { CeremonyError } from './error.js';
 export async function sendJson<T>(method: string, url: string, body?: unknown, signal?: AbortSignal): Promise<T> {
   const headers: Record<string, string> = body ? { 'content-type': 'application/json' } : {};
   const response = await fetch(url, { method, headers, body: JSON.stringify(body), signal }).catch((error) => {
-    throw new CeremonyError('network', 'the server did not answer', error);
+    throw new CeremonyError('network', 'the server did not answer', { cause: error });
   });
   const answer = await response.json().catch(() => undefined);
   if (response.ok && (answer || response.status === 204)) return answer;

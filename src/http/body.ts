@@ -36,7 +36,7 @@ export function readFields<Schema extends v.GenericSchema>(schema: Schema, body:
 }
 
 /** Collects a body, and stops as soon as it passes the limit. */
-export async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
+async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
   const parts: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of chunks) {

@@ -81,7 +81,8 @@ export function ceremonyRoutes<Context>(options: HandlerOptions<Context>): Route
       try {
         if (!signedIn) await options.signIn({ ...result, data }, call);
       } catch (error) {
-        // The app could not create the account, perhaps having lost a race for its name.
+        // The app could not create the account, perhaps having lost a race for its name. Its `commit` is not asked,
+        // since a refusal there would leave the key in place.
         await rp.revokeCredential({ userId, id: credential.id, context: call });
         throw error;
       }

@@ -1,5 +1,5 @@
 export { createHandler, type Handler } from './handler.js';
-export type { CredentialJSON, ProblemCode } from './json.js';
+export type { ProblemCode } from './json.js';
 export { toFetchRequest, toNodeHandler } from './node.js';
 export type { Applicant, Call, HandlerOptions, Session } from './options.js';
 export { Refusal } from './problem.js';

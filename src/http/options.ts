@@ -51,9 +51,12 @@ export interface HandlerOptions<Context = unknown> {
   mayRegister?: ((applicant: Applicant, call: Call<Context>) => Maybe<{ user: User; data?: unknown }>) | undefined;
   /**
    * Starts a new session for `result.userId`, after a sign-in or a visitor's registration. It is not called when a
-   * signed-in user adds a key. If it throws after a registration, the new key is revoked.
+   * signed-in user adds a key. If it throws after a registration, the new key is revoked, and `commit` is not asked.
    */
-  signIn(result: FinishedAuthentication | FinishedRegistration, call: Call<Context>): void | Promise<void>;
+  signIn(
+    result: (FinishedAuthentication & { data?: undefined }) | FinishedRegistration,
+    call: Call<Context>,
+  ): void | Promise<void>;
   /** Ends the session. */
   signOut(call: Call<Context>): void | Promise<void>;
   /** Wraps the storing of each change, as the relying party's `commit` does. */

@@ -43,7 +43,7 @@ export class Refusal extends Veto {
 }
 
 /** @internal */
-export function isRefusal(error: unknown): error is Refusal | WebAuthnError {
+function isRefusal(error: unknown): error is Refusal | WebAuthnError {
   return error instanceof Refusal || error instanceof WebAuthnError;
 }
 

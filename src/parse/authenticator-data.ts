@@ -74,12 +74,16 @@ export function signedBytes(authData: AuthData, clientDataHash: Buffer): Buffer 
   return Buffer.concat([authData.bytes, clientDataHash]);
 }
 
+export function checkCredentialIdLength(length: number): void {
+  if (length === 0 || length > MAX_CREDENTIAL_ID_BYTES) {
+    throw new WebAuthnError('malformed', `a credential id has 1 to ${MAX_CREDENTIAL_ID_BYTES} bytes, not ${length}`);
+  }
+}
+
 function readAttestedCredential(bytes: Buffer): [AttestedCredential, rest: Buffer] {
   if (bytes.length < ID_OFFSET) throw new WebAuthnError('malformed', 'the attested credential data is cut short');
   const idLength = bytes.readUInt16BE(16);
-  if (idLength === 0 || idLength > MAX_CREDENTIAL_ID_BYTES) {
-    throw new WebAuthnError('malformed', `a credential id has 1 to ${MAX_CREDENTIAL_ID_BYTES} bytes, not ${idLength}`);
-  }
+  checkCredentialIdLength(idLength);
   const keyOffset = ID_OFFSET + idLength;
   const [cose, rest] = readLeadingCborMap(bytes.subarray(keyOffset), 'the credential public key');
   const credential = {

@@ -13,7 +13,7 @@ import {
 } from './signed.js';
 import { quote } from './text.js';
 
-export const MAX_CERTIFICATES = 8;
+const MAX_CERTIFICATES = 8;
 
 export const OID = {
   commonName: '2.5.4.3',

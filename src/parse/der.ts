@@ -8,7 +8,6 @@ export const TAG = {
   bitString: 0x03,
   octetString: 0x04,
   oid: 0x06,
-  enumerated: 0x0a,
   utcTime: 0x17,
   generalizedTime: 0x18,
   bmpString: 0x1e,

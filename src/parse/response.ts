@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { WebAuthnError } from '../error.js';
 import { type Attested, readAttestationObject } from './attestation-object.js';
-import { type AuthData, MAX_CREDENTIAL_ID_BYTES, readAuthData } from './authenticator-data.js';
+import { type AuthData, checkCredentialIdLength, readAuthData } from './authenticator-data.js';
 import { fromBase64, MAX_RESPONSE_BYTES, sha256, toBase64Url } from './bytes.js';
 import { type ClientData, readClientData } from './client-data.js';
 import { isObject, type JsonObject, stringsOf } from './json.js';
@@ -93,9 +93,7 @@ export function readTransports(value: unknown): string[] {
 
 export function readCredentialId(value: unknown): string {
   const id = fromBase64(value, 'the credential id');
-  if (id.length === 0 || id.length > MAX_CREDENTIAL_ID_BYTES) {
-    throw new WebAuthnError('malformed', `a credential id has 1 to ${MAX_CREDENTIAL_ID_BYTES} bytes, not ${id.length}`);
-  }
+  checkCredentialIdLength(id.length);
   return toBase64Url(id);
 }
 

@@ -5,6 +5,7 @@ import { type AuthenticationResponse, readAuthenticationResponse, readEnvelope }
 import { quote } from '../parse/text.js';
 import {
   type ExpectedAuthentication,
+  findWrongHandle,
   readKnown,
   runAuthentication,
   type VerifiedAuthentication,
@@ -120,10 +121,7 @@ function findMismatch(
   if (!allowed && userHandle === undefined) {
     return new WebAuthnError('wrong-user', 'a sign-in without a name needs a user handle, but the response has none');
   }
-  if (userHandle !== undefined && stored.userHandle !== '' && userHandle !== stored.userHandle) {
-    return new WebAuthnError('wrong-user', "the response's user handle is not that of the credential's owner");
-  }
-  return undefined;
+  return findWrongHandle(userHandle, stored.userHandle || undefined);
 }
 
 /**

@@ -47,7 +47,7 @@ export async function renameCredential(
   const cleaned = cleanName(label, 'the label');
   const change = { type: 'renamed', at: new Date(settings.now()), userId, credentialId: id } as const;
   await commitChange(settings, change, options, async (store) => {
-    if (!(await store.renameCredential(userId, id, cleaned))) throw notOwned(id);
+    if ((await store.renameCredential(userId, id, cleaned)) !== 'renamed') throw notOwned(id);
   });
 }
 

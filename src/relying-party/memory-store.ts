@@ -32,8 +32,6 @@ export function createMemoryStore({ maxChallenges = DEFAULT_MAX_CHALLENGES }: { 
     const stored = credentials.get(id);
     return stored?.userId === userId ? stored : undefined;
   };
-  const oldestFirst = (userId: string): StoredCredential[] =>
-    [...credentialsByUser.get(userId)].sort((a, b) => a.createdAt - b.createdAt);
 
   // No method awaits anything, which is what makes each one atomic.
   return {
@@ -56,9 +54,9 @@ export function createMemoryStore({ maxChallenges = DEFAULT_MAX_CHALLENGES }: { 
     async removeExpiredChallenges(now) {
       for (const stored of challenges.values()) if (stored.expiresAt <= now) dropChallenge(stored);
     },
-    async findUserHandle(userId) {
+    async findPendingHandle(userId) {
       const [pending] = challengesByUser.get(userId);
-      return oldestFirst(userId)[0]?.userHandle ?? pending?.user?.handle;
+      return pending?.user?.handle;
     },
     async addCredential(credential, { limit, evidence }) {
       if (credentials.has(credential.id)) return 'exists';
@@ -76,7 +74,7 @@ export function createMemoryStore({ maxChallenges = DEFAULT_MAX_CHALLENGES }: { 
       return structuredClone(evidences.get(id));
     },
     async listCredentials(userId) {
-      return structuredClone(oldestFirst(userId));
+      return structuredClone([...credentialsByUser.get(userId)].sort((a, b) => a.createdAt - b.createdAt));
     },
     async scanCredentials(after, limit) {
       const following = [...credentials.values()].filter(({ id }) => id > after);
@@ -91,8 +89,9 @@ export function createMemoryStore({ maxChallenges = DEFAULT_MAX_CHALLENGES }: { 
     },
     async renameCredential(userId, id, label) {
       const stored = owned(userId, id);
-      if (stored) stored.label = label;
-      return stored !== undefined;
+      if (!stored) return 'unknown';
+      stored.label = label;
+      return 'renamed';
     },
     async removeCredential(userId, id, { keepLast }) {
       const stored = owned(userId, id);

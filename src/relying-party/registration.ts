@@ -72,8 +72,8 @@ export async function startRegistration(
   const displayName = cleanDisplayName(user.displayName) ?? name;
 
   const keys = await listCredentials(settings, user.id);
-  const known = keys.find(({ userHandle }) => userHandle)?.userHandle ?? (await settings.store.findUserHandle(user.id));
-  const handle = known || randomToken();
+  const known = keys.find(({ userHandle }) => userHandle)?.userHandle;
+  const handle = known ?? (await settings.store.findPendingHandle(user.id)) ?? randomToken();
   const notes = { name, conditional: conditional === true, data };
   const challenge = await challenges.issue('registration', binding, notes, { id: user.id, handle });
   return creationOptions(settings, { challenge, keys, extensions }, { handle, name, displayName });

@@ -39,6 +39,7 @@ export interface RelyingParty {
   startRegistration(options: StartRegistrationOptions): Promise<PublicKeyCredentialCreationOptionsJSON>;
   /** Spends the challenge, verifies the response and stores the key. */
   finishRegistration(response: unknown, options?: FinishOptions): Promise<FinishedRegistration>;
+  /** Begins a sign-in: for one user's keys, or with no options for any resident key. */
   startAuthentication(options?: StartAuthenticationOptions): Promise<PublicKeyCredentialRequestOptionsJSON>;
   /** Spends the challenge, verifies the response and stores the counter. Sign in the `userId` that it returns. */
   finishAuthentication(response: unknown, options?: FinishAuthenticationOptions): Promise<FinishedAuthentication>;
@@ -49,6 +50,7 @@ export interface RelyingParty {
   listCredentials(userId: string): Promise<StoredCredential[]>;
   /** What today's metadata says of a key's model. Unless its attestation is trusted, the model is only a claim. */
   findModel(credential: StoredCredential): Model | undefined;
+  /** Sets the label of one of this user's keys. */
   renameCredential(options: { userId: string; id: string; label: string } & ChangeOptions): Promise<void>;
   /** Removes a key at its owner's request. The last one stays (`last-credential`). */
   removeCredential(options: { userId: string; id: string } & ChangeOptions): Promise<void>;

@@ -7,7 +7,7 @@ import { fromBase64, sha256 } from '../parse/bytes.js';
 import { toCoseKey } from '../parse/cose.js';
 import { readInstant } from '../parse/instant.js';
 import { type Alarm, assess, findAlarms } from '../trust/assessment.js';
-import { barringSignIn, checkNoAlarm, describeAlarm } from '../trust/decision.js';
+import { barringModel, barringSignIn, checkNoAlarm, describeAlarm } from '../trust/decision.js';
 import type { Model } from '../trust/entry.js';
 import { REVOKED, UNKNOWN_DEVICE } from '../trust/status.js';
 import { rulesOf, type Trust, type TrustRules } from '../trust/trust.js';
@@ -74,7 +74,7 @@ export async function checkMaySignIn(
   now: number,
 ): Promise<void> {
   // The evidence can only spare a key, so a sign-in reads it only where the model has an alarm.
-  if (barringSignIn(findAlarms(storedModelIds(credential), UNKNOWN_DEVICE, trust, now)).length === 0) return;
+  if (barringModel(storedModelIds(credential), trust, now).length === 0) return;
   checkNoAlarm(barringSignIn((await reassess(store, credential, trust, now)).alarms));
 }
 

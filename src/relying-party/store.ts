@@ -36,20 +36,23 @@ export interface Evidence {
  * `storeContract` in `cerrojo/testing` checks an implementation.
  */
 export interface Store {
+  /** Keeps a new challenge, and so its `user`'s handle. */
   addChallenge(challenge: StoredChallenge): Promise<void>;
   /** Removes a challenge and returns it, expired or not. Of any number of callers, one gets it. */
   takeChallenge(challenge: string): Promise<StoredChallenge | undefined>;
   /** Removes the challenges whose `expiresAt` is `now` or earlier. */
   removeExpiredChallenges(now: number): Promise<void>;
+  /** The handle on any of this user's challenges, so that registrations in two tabs give their keys the same one. */
+  findPendingHandle(userId: string): Promise<string | undefined>;
 
-  /** The handle on the user's oldest credential, or else on any of the user's challenges. */
-  findUserHandle(userId: string): Promise<string | undefined>;
   /** Adds nothing where any user has this id (`exists`), or where the owner already has `limit` keys (`full`). */
   addCredential(
     credential: StoredCredential,
     options: { limit: number; evidence?: Evidence | undefined },
   ): Promise<'added' | 'exists' | 'full'>;
+  /** The key with exactly this id, whoever owns it. */
   findCredential(id: string): Promise<StoredCredential | undefined>;
+  /** What `addCredential` was given with this key, if anything. */
   findEvidence(id: string): Promise<Evidence | undefined>;
   /** A user's keys, oldest first. */
   listCredentials(userId: string): Promise<StoredCredential[]>;
@@ -61,8 +64,8 @@ export interface Store {
     id: string,
     use: CredentialState & { lastUsedAt: number },
   ): Promise<'recorded' | 'regressed' | 'unknown'>;
-  /** False where the user has no such key. */
-  renameCredential(userId: string, id: string, label: string): Promise<boolean>;
+  /** Sets the label, unless the user has no such key (`unknown`). */
+  renameCredential(userId: string, id: string, label: string): Promise<'renamed' | 'unknown'>;
   /** Removes a key with its evidence. With `keepLast`, a user's only key for its `rpId` stays (`last`). */
   removeCredential(userId: string, id: string, options: { keepLast: boolean }): Promise<'removed' | 'unknown' | 'last'>;
   /** Removes all of a user's keys, evidence and challenges. */

@@ -20,7 +20,7 @@ export interface TrustFiles {
 }
 
 /** The certificates in a file, in DER. */
-export function loadRoots(file: string): Uint8Array[] {
+function loadRoots(file: string): Uint8Array[] {
   return fromFile(file, readCertificateFile).map(({ der }) => der);
 }
 

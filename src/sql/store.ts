@@ -111,9 +111,8 @@ export class SqlStore implements Store {
     return sweepChallenges(this.#sql, now);
   }
 
-  async findUserHandle(userId: string): Promise<string | undefined> {
-    const [oldest] = await selectUserCredentials(this.#sql, { userId });
-    return oldest?.user_handle ?? (await selectPendingHandle(this.#sql, { userId }))[0]?.user_handle ?? undefined;
+  async findPendingHandle(userId: string): Promise<string | undefined> {
+    return (await selectPendingHandle(this.#sql, { userId }))[0]?.user_handle ?? undefined;
   }
 
   addCredential(
@@ -174,8 +173,8 @@ export class SqlStore implements Store {
     return (await this.findCredential(id))?.userId === userId ? 'regressed' : 'unknown';
   }
 
-  async renameCredential(userId: string, id: string, label: string): Promise<boolean> {
-    return (await updateLabel(this.#sql, { userId, id, label })).length > 0;
+  async renameCredential(userId: string, id: string, label: string): Promise<'renamed' | 'unknown'> {
+    return (await updateLabel(this.#sql, { userId, id, label })).length > 0 ? 'renamed' : 'unknown';
   }
 
   removeCredential(

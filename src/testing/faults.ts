@@ -22,7 +22,7 @@ export const REGISTRATION_FAULTS = {
   'credential-id-too-long': 'malformed',
   'credential-id-mismatch': 'malformed',
   'credential-exists': 'credential-exists',
-  'extension-not-honored': 'extension-not-honored',
+  'extension-not-met': 'extension-not-met',
   'format-not-allowed': 'format-not-allowed',
   'attestation-withheld': 'attestation-withheld',
   'untrusted-attestation': 'untrusted-attestation',

@@ -36,7 +36,7 @@ export function register(
   const id = Buffer.from(credential.id, 'base64url');
   const publicKey = toCose(keyPair, algorithm);
   if (fault === 'unusable-public-key') publicKey.set(COSE_KEY_TYPE, SYMMETRIC_KEY);
-  const extensions = fault === 'extension-not-honored' ? undefined : signedOutputs(options.extensions ?? {});
+  const extensions = fault === 'extension-not-met' ? undefined : signedOutputs(options.extensions ?? {});
   const parts = { rpId, signCount, credential: { aaguid: device.aaguid, id, publicKey }, extensions };
   const authData = makeAuthData(device, parts, overrides);
   const clientDataJSON = makeClientData(device, 'create', options.challenge, overrides);
@@ -77,7 +77,7 @@ function createCredential(
     algorithm,
     keyPair: generateKeyPair(algorithmById(algorithm).key),
     signCount: overrides.signCount ?? (device.counter ? 1 : 0),
-    userHandle: wantsResident && fault !== 'extension-not-honored' ? options.user.id : undefined,
+    userHandle: wantsResident && fault !== 'extension-not-met' ? options.user.id : undefined,
   };
 }
 

@@ -1,9 +1,9 @@
 // The refusals that follow from an assessment.
 import { WebAuthnError } from '../error.js';
 import { quote } from '../parse/text.js';
-import type { Alarm, Assessment } from './assessment.js';
+import { type Alarm, type Assessment, findAlarms } from './assessment.js';
 import type { Model } from './entry.js';
-import { ATTESTATION_KEY_COMPROMISE, type Certification, rankOf } from './status.js';
+import { ATTESTATION_KEY_COMPROMISE, type Certification, rankOf, UNKNOWN_DEVICE } from './status.js';
 import type { TrustRules } from './trust.js';
 
 const HARDWARE: readonly string[] = ['hardware', 'tee', 'secure_element'];
@@ -19,6 +19,11 @@ export function checkNoAlarm([alarm]: readonly Alarm[]): void {
 /** A leaked attestation key lets impostors enrol keys of their own. It exposes no credential that is already enrolled. */
 export function barringSignIn(alarms: readonly Alarm[]): Alarm[] {
   return alarms.filter(({ status }) => status !== ATTESTATION_KEY_COMPROMISE);
+}
+
+/** What bars a key from signing in, where nothing is known of it but its model. */
+export function barringModel(modelIds: readonly string[], trust: TrustRules, now: number): Alarm[] {
+  return barringSignIn(findAlarms(modelIds, UNKNOWN_DEVICE, trust, now));
 }
 
 export function checkAnchored({ doubt }: Assessment, { required }: TrustRules): void {

@@ -2,12 +2,11 @@ import { WebAuthnError } from '../error.js';
 import { signedBytes } from '../parse/authenticator-data.js';
 import { fromBase64, toBase64Url } from '../parse/bytes.js';
 import { type CoseKey, readCoseKey } from '../parse/cose.js';
+import { readInstant } from '../parse/instant.js';
 import { isObject } from '../parse/json.js';
 import { type AuthenticationResponse, readAuthenticationResponse, readEnvelope } from '../parse/response.js';
 import { quote } from '../parse/text.js';
-import { findAlarms } from '../trust/assessment.js';
-import { barringSignIn, checkNoAlarm } from '../trust/decision.js';
-import { UNKNOWN_DEVICE } from '../trust/status.js';
+import { barringModel, checkNoAlarm } from '../trust/decision.js';
 import { rulesOf, type Trust } from '../trust/trust.js';
 import {
   type Checks,
@@ -41,6 +40,8 @@ export interface ExpectedAuthentication<Credential extends KnownCredential = Cre
   otherFactorChecked?: boolean | undefined;
   /** With metadata in it, a credential whose `aaguid` is revoked or compromised is refused. */
   trust?: Trust | undefined;
+  /** The instant at which the metadata is judged. Default: now. */
+  now?: Date | undefined;
 }
 
 /** The result of {@link verifyAuthentication}. */
@@ -97,10 +98,11 @@ export function verifyAuthentication<Credential extends KnownCredential>(
   const { credential, userHandle } = expected;
   const known = readKnown(credential, userHandle);
   const trust = rulesOf(expected.trust);
+  const now = readInstant(expected.now);
   if (trust && typeof credential.aaguid !== 'string') throw new TypeError("with trust, give the credential's aaguid");
   const parsed = readAuthenticationResponse(readEnvelope(response));
   const verified = runAuthentication({ response: parsed, expected: expectations, known }, credential, expected);
-  if (trust) checkNoAlarm(barringSignIn(findAlarms([String(credential.aaguid)], UNKNOWN_DEVICE, trust, Date.now())));
+  if (trust) checkNoAlarm(barringModel([String(credential.aaguid)], trust, now));
   return verified;
 }
 
@@ -166,9 +168,14 @@ function checkCredentialId(id: string, known: string): void {
 }
 
 function checkUserHandle(handle: string | undefined, owner: string | undefined): void {
-  if (handle !== undefined && owner !== undefined && handle !== owner) {
-    throw new WebAuthnError('wrong-user', "the response's user handle is not that of the credential's owner");
-  }
+  const refusal = findWrongHandle(handle, owner);
+  if (refusal) throw refusal;
+}
+
+/** @internal */
+export function findWrongHandle(handle: string | undefined, owner: string | undefined): WebAuthnError | undefined {
+  if (handle === undefined || owner === undefined || handle === owner) return undefined;
+  return new WebAuthnError('wrong-user', "the response's user handle is not that of the credential's owner");
 }
 
 function checkSignature({ authData, clientDataHash, signature }: AuthenticationResponse, cose: CoseKey): void {

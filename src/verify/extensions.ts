@@ -98,15 +98,12 @@ export function checkExtensionOutputs(asked: ExtensionInputs, outputs: Extension
   const level = PROTECTION_LEVELS.indexOf(asked.credentialProtectionPolicy) + 1;
   const given = outputs.credProtect ?? 1;
   if (asked.enforceCredentialProtectionPolicy && given < level) {
-    throw new WebAuthnError(
-      'extension-not-honored',
-      `the policy needs credProtect ${level}, but the key gave ${given}`,
-    );
+    throw new WebAuthnError('extension-not-met', `the policy needs credProtect ${level}, but the key gave ${given}`);
   }
   if (asked.largeBlob?.support === 'required' && !outputs.largeBlob?.supported) {
-    throw new WebAuthnError('extension-not-honored', 'the policy needs largeBlob, but the key does not support it');
+    throw new WebAuthnError('extension-not-met', 'the policy needs largeBlob, but the key does not support it');
   }
   if (asked.credProps && residentKey === 'required' && outputs.credProps?.rk === false) {
-    throw new WebAuthnError('extension-not-honored', 'the policy needs a resident key, but credProps reports none');
+    throw new WebAuthnError('extension-not-met', 'the policy needs a resident key, but credProps reports none');
   }
 }

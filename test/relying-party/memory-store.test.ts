@@ -11,7 +11,7 @@ async function survivors(maxChallenges, count) {
   const store = createMemoryStore({ maxChallenges });
   const ids = Array.from({ length: count }, (_, index) => String(index));
   for (const id of ids) await store.addChallenge(newChallenge({ challenge: id, user: { id, handle: id } }));
-  const handles = await Promise.all(ids.map((id) => store.findUserHandle(id)));
+  const handles = await Promise.all(ids.map((id) => store.findPendingHandle(id)));
   const taken = await Promise.all(ids.map((id) => store.takeChallenge(id)));
   expect(taken.map((challenge) => challenge?.challenge)).toEqual(handles);
   return handles.filter(Boolean).map(Number);

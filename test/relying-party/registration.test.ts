@@ -87,8 +87,8 @@ describe('a finished registration', () => {
     };
     const { enrol } = createParty({ policy: { ...policies.passwordless, extensions } });
     expect((await enrol()).extensions).toEqual({ credProps: { rk: true }, credProtect: 3, minPinLength: 4 });
-    expect(await rejection(enrol(BEA, newKey(), { fault: 'extension-not-honored' }))).toContain(
-      'extension-not-honored: the policy needs credProtect 3',
+    expect(await rejection(enrol(BEA, newKey(), { fault: 'extension-not-met' }))).toContain(
+      'extension-not-met: the policy needs credProtect 3',
     );
   });
 
@@ -140,12 +140,19 @@ describe('a user handle', () => {
     expect(await handleFor(party, { ...ANA, name: 'renamed' })).toBe(handle);
   });
 
+  test('is the same in two tabs for a user whose imported key has none', async () => {
+    const party = createParty();
+    const { id, publicKey } = (await createParty().enrol()).credential;
+    await party.rp.importCredential({ userId: ANA.id, userHandle: null, id, publicKey, signCount: 0 });
+    expect(await handleFor(party, ANA)).toBe(await handleFor(party, ANA));
+  });
+
   test('is not reserved by an abandoned registration', async () => {
     const party = createParty();
     await handleFor(party, ANA);
     party.clock.now += 300_000;
     await handleFor(party, BEA);
-    expect(await party.store.findUserHandle(ANA.id)).toBeUndefined();
+    expect(await party.store.findPendingHandle(ANA.id)).toBeUndefined();
     expect(await party.rp.listCredentials(ANA.id)).toEqual([]);
   });
 });

@@ -212,6 +212,15 @@ describe('verifyAuthentication with trust', () => {
     expect(refusal(signIn(reporting(status), model.aaguid))).toBe(outcome);
   });
 
+  test('counts the reports up to `now`', () => {
+    const trust = trustIn([entryFor(model, [{ status: 'REVOKED', effectiveDate: '2099-06-01' }])]);
+    const credential = { ...key.record, aaguid: model.aaguid };
+    const at = (day) => () =>
+      verifyAuthentication(key.authenticate(), expecting({ credential, trust, now: new Date(day) }));
+    expect(refusal(at('2099-05-01'))).toBe('accepted');
+    expect(refusal(at('2099-07-01'))).toBe(SIGN_INS[0][1]);
+  });
+
   test('knows an AAGUID in capitals', () => {
     expect(refusal(signIn(reporting('REVOKED'), model.aaguid.toUpperCase()))).toBe(SIGN_INS[0][1]);
   });

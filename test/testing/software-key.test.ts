@@ -271,12 +271,7 @@ describe('faults', () => {
   }
 
   test('none is left untested', () => {
-    const tested = [
-      ...Object.keys(REGISTRATION),
-      'credential-exists',
-      'extension-not-honored',
-      'untrusted-attestation',
-    ];
+    const tested = [...Object.keys(REGISTRATION), 'credential-exists', 'extension-not-met', 'untrusted-attestation'];
     expect(Object.keys(REGISTRATION_FAULTS).sort()).toEqual(tested.sort());
     expect(Object.keys(AUTHENTICATION_FAULTS).sort()).toEqual(Object.keys(AUTHENTICATION).sort());
   });
@@ -322,9 +317,9 @@ describe('faults', () => {
     );
   });
 
-  test('extension-not-honored ignores what was asked', () => {
+  test('extension-not-met ignores what was asked', () => {
     const extensions = { credProps: true, credentialProtectionPolicy: 'userVerificationRequired' };
-    const result = enrol(keyWith(), { ...RESIDENT, extensions }, { fault: 'extension-not-honored' });
+    const result = enrol(keyWith(), { ...RESIDENT, extensions }, { fault: 'extension-not-met' });
     expect(result.extensions).toEqual({ credProps: { rk: false } });
   });
 

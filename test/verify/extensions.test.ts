@@ -116,10 +116,10 @@ describe('credProtect', () => {
 
   test.each([
     [OPTIONAL, undefined, 'accepted'],
-    [WITH_LIST, undefined, 'extension-not-honored: the policy needs credProtect 2, but the key gave 1'],
+    [WITH_LIST, undefined, 'extension-not-met: the policy needs credProtect 2, but the key gave 1'],
     [WITH_LIST, 2, 'accepted'],
     [WITH_LIST, 3, 'accepted'],
-    [REQUIRED, 2, 'extension-not-honored: the policy needs credProtect 3, but the key gave 2'],
+    [REQUIRED, 2, 'extension-not-met: the policy needs credProtect 3, but the key gave 2'],
     [REQUIRED, 3, 'accepted'],
   ])('enforced at %s, given %s: %s', (level, credProtect, answer) => {
     expect(verdict({ extensions: credProtect && { credProtect } }, enforcing(level))).toBe(answer);
@@ -130,7 +130,7 @@ describe('credProtect', () => {
   });
 
   test('counts only where the key signed it', () => {
-    expect(verdict(fromBrowser({ credProtect: 3 }), enforcing(REQUIRED))).toMatch(/^extension-not-honored: .* gave 1/);
+    expect(verdict(fromBrowser({ credProtect: 3 }), enforcing(REQUIRED))).toMatch(/^extension-not-met: .* gave 1/);
   });
 
   test('is not asked of a sign-in', () => {
@@ -139,7 +139,7 @@ describe('credProtect', () => {
 });
 
 describe('largeBlob', () => {
-  const REFUSED = 'extension-not-honored: the policy needs largeBlob, but the key does not support it';
+  const REFUSED = 'extension-not-met: the policy needs largeBlob, but the key does not support it';
 
   test.each([
     ['required', { supported: true }, 'accepted'],
@@ -153,12 +153,7 @@ describe('largeBlob', () => {
 
 describe('credProps', () => {
   test.each([
-    [
-      true,
-      'required',
-      { rk: false },
-      'extension-not-honored: the policy needs a resident key, but credProps reports none',
-    ],
+    [true, 'required', { rk: false }, 'extension-not-met: the policy needs a resident key, but credProps reports none'],
     [true, 'required', { rk: true }, 'accepted'],
     [true, 'required', {}, 'accepted'],
     [true, 'required', undefined, 'accepted'],

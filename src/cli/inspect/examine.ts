@@ -10,9 +10,7 @@ import {
   readEnvelope,
   readRegistrationResponse,
 } from '../../parse/response.js';
-import { findAlarms } from '../../trust/assessment.js';
-import { barringSignIn, checkNoAlarm } from '../../trust/decision.js';
-import { UNKNOWN_DEVICE } from '../../trust/status.js';
+import { barringModel, checkNoAlarm } from '../../trust/decision.js';
 import type { TrustRules } from '../../trust/trust.js';
 import { AUTHENTICATION_CHECKS, type Authentication, readKnown } from '../../verify/authentication.js';
 import type { Checks } from '../../verify/checks.js';
@@ -122,7 +120,7 @@ function examineSignIn(json: unknown, given: Given): Details & { checks: Outcome
 /** As `verifyAuthentication` judges a model. */
 function checkStatus({ credential: { aaguid }, now }: Given, trust: TrustRules): void {
   if (aaguid === undefined) throw new Missing('--registration');
-  checkNoAlarm(barringSignIn(findAlarms([aaguid], UNKNOWN_DEVICE, trust, now)));
+  checkNoAlarm(barringModel([aaguid], trust, now));
 }
 
 function aroundAttestationObject(attestationObject: Buffer, clientDataJSON: Buffer | undefined): RegistrationResponse {

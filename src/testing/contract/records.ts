@@ -56,9 +56,10 @@ export const RECORD_RULES: Rules = {
   async 'tells users apart by accents and trailing spaces, which some collations ignore'({ store }) {
     const stem = newUserId();
     const { id } = await added(store, { userId: `${stem}n` });
+    await store.addChallenge(newChallenge({ user: { id: `${stem}n`, handle: randomId(32) } }));
     for (const other of [`${stem}N`, `${stem}ñ`, `${stem}n `]) {
       same(await store.listCredentials(other), []);
-      same(await store.findUserHandle(other), undefined);
+      same(await store.findPendingHandle(other), undefined);
       same(await store.removeCredential(other, id, { keepLast: false }), 'unknown');
     }
   },
@@ -72,14 +73,15 @@ export const RECORD_RULES: Rules = {
     same(await store.listCredentials(''), []);
   },
 
-  async "finds a user's handle on the oldest key, or else on a pending registration"({ store }) {
+  async 'finds the handle of a pending registration, until its challenge is taken'({ store }) {
     const user = { id: newUserId(), handle: randomId(32) };
-    same(await store.findUserHandle(user.id), undefined);
-    await store.addChallenge(newChallenge({ user }));
-    same(await store.findUserHandle(user.id), user.handle);
-    await added(store, { userId: user.id, createdAt: 2000 });
-    const oldest = await added(store, { userId: user.id, createdAt: 1000 });
-    same(await store.findUserHandle(user.id), oldest.userHandle);
+    same(await store.findPendingHandle(user.id), undefined);
+    const pending = newChallenge({ user });
+    await store.addChallenge(pending);
+    await added(store, { userId: user.id });
+    same(await store.findPendingHandle(user.id), user.handle);
+    await store.takeChallenge(pending.challenge);
+    same(await store.findPendingHandle(user.id), undefined);
   },
 
   async 'never replaces a credential, nor passes the limit'({ store }) {
@@ -112,15 +114,15 @@ export const RECORD_RULES: Rules = {
     const credential = await added(store);
     const { userId: other } = await added(store);
     same(await store.recordUse(other, credential.id, useAt(1)), 'unknown');
-    same(await store.renameCredential(other, credential.id, 'Taken'), false);
+    same(await store.renameCredential(other, credential.id, 'Taken'), 'unknown');
     same(await store.removeCredential(other, credential.id, { keepLast: false }), 'unknown');
     same(await store.findCredential(credential.id), credential);
   },
 
   async 'renames a key, also to the label that it has'({ store }) {
     const { userId, id } = await added(store);
-    same(await store.renameCredential(userId, id, 'Azul'), true);
-    same(await store.renameCredential(userId, id, 'Azul'), true);
+    same(await store.renameCredential(userId, id, 'Azul'), 'renamed');
+    same(await store.renameCredential(userId, id, 'Azul'), 'renamed');
     same((await store.findCredential(id))?.label, 'Azul');
   },
 

@@ -1,6 +1,5 @@
 import { createTrust } from '../../../src/index.js';
 import { ES256 } from '../../../src/parse/algorithms.js';
-import { TAG } from '../../../src/parse/der.js';
 import * as der from '../../../src/testing/der-writer.js';
 import { signWith } from '../../../src/testing/key-pair.js';
 import { issueCa } from '../metadata.js';
@@ -16,7 +15,7 @@ export const [SIGN, GENERATED, IMPORTED] = [purposes(2), origin(0), origin(2)];
 export const ALL_APPLICATIONS = der.explicit(600, der.nothing());
 
 export function keyDescription({ challenge, software = [], tee = [SIGN, GENERATED], fields = 8 }) {
-  const level = der.integer(1, TAG.enumerated);
+  const level = der.integer(1, 0x0a);
   const head = [der.integer(3), level, der.integer(4), level, der.octetString(challenge), der.octetString(hex(''))];
   const value = der.sequence(...[...head, der.sequence(...software), der.sequence(...tee)].slice(0, fields));
   return { oid: '1.3.6.1.4.1.11129.2.1.17', value };
