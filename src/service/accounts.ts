@@ -2,7 +2,7 @@ import { foldName } from '../relying-party/names.js';
 import { paged } from '../relying-party/paged.js';
 import type { Sql } from '../sql/database.js';
 import { query } from '../sql/query.js';
-import { claimer, type Row } from '../sql/tables.js';
+import { claimer, columnsOf, type Row } from '../sql/tables.js';
 
 export type Account = Row<'cerrojo_accounts'>;
 
@@ -10,10 +10,10 @@ const PAGE = 1000;
 
 const claim = claimer('cerrojo_accounts');
 const selectById = query((db, { id }: { id: string }) =>
-  db.selectFrom('cerrojo_accounts').selectAll().where('id', '=', id),
+  db.selectFrom('cerrojo_accounts').select(columnsOf('cerrojo_accounts')).where('id', '=', id),
 );
 const selectByName = query((db, { folded }: { folded: string }) =>
-  db.selectFrom('cerrojo_accounts').selectAll().where('folded_name', '=', folded),
+  db.selectFrom('cerrojo_accounts').select(columnsOf('cerrojo_accounts')).where('folded_name', '=', folded),
 );
 
 const selectIdByName = query((db, { folded }: { folded: string }) =>
@@ -53,7 +53,7 @@ export const deleteAccount = query((db, { id }: { id: string }) =>
 const selectPage = query((db, { after }: { after: string }) =>
   db
     .selectFrom('cerrojo_accounts')
-    .selectAll()
+    .select(columnsOf('cerrojo_accounts'))
     .select(({ selectFrom }) => {
       const keys = selectFrom('cerrojo_credentials').whereRef('user_id', '=', 'cerrojo_accounts.id');
       return [

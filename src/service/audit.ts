@@ -5,7 +5,7 @@ import type { Sql } from '../sql/database.js';
 import { run } from '../sql/query.js';
 import type { Schema } from '../sql/schema.js';
 import { sweeper } from '../sql/sweep.js';
-import { inserter } from '../sql/tables.js';
+import { columnsOf, inserter } from '../sql/tables.js';
 
 const PAGE = 1000;
 
@@ -79,7 +79,7 @@ export async function* readAudit(
     return run(sql, (db) =>
       db
         .selectFrom('cerrojo_audit')
-        .selectAll()
+        .select(['id', ...columnsOf('cerrojo_audit')])
         .where('at', '>=', at)
         .where((eb) => eb('at', '>', at).or('id', '>', id))
         .$if(until !== undefined, (query) => query.where('at', '<', Number(until)))

@@ -60,6 +60,5 @@ function familyOf(address: string): 'ipv4' | 'ipv6' {
 
 /** Without the port that some proxies add, or the prefix that a dual-stack socket puts on IPv4. */
 function plain(address: string): string {
-  if (!address.includes(':')) return address;
   return address.replace(/^\[(.+)\](:\d+)?$/, '$1').replace(/^(?:::ffff:)?(\d+\.[\d.]+)(:\d+)?$/i, '$1');
 }

@@ -4,13 +4,17 @@ import { fingerprint, randomToken } from '../relying-party/tokens.js';
 import type { Sql, Transaction } from '../sql/database.js';
 import { query } from '../sql/query.js';
 import { sweeper } from '../sql/sweep.js';
-import { inserter, type Row } from '../sql/tables.js';
+import { columnsOf, inserter, type Row } from '../sql/tables.js';
 
 export type Invitation = Row<'cerrojo_invitations'>;
 
 const insert = inserter('cerrojo_invitations');
 const select = query((db, { hash, now }: { hash: string; now: number }) =>
-  db.selectFrom('cerrojo_invitations').selectAll().where('token_hash', '=', hash).where('expires_at', '>', now),
+  db
+    .selectFrom('cerrojo_invitations')
+    .select(columnsOf('cerrojo_invitations'))
+    .where('token_hash', '=', hash)
+    .where('expires_at', '>', now),
 );
 const deleteByName = query((db, { folded }: { folded: string }) =>
   db.deleteFrom('cerrojo_invitations').where('folded_name', '=', folded).returning(['token_hash', 'expires_at']),

@@ -172,7 +172,7 @@ class SqliteDatabase implements Database {
 
 type Prepared = (parameters: readonly unknown[]) => object[];
 
-/** The driver is slow to make objects, since it makes each column's name anew for every query. */
+/** The driver is slow to make objects, so the columns' names are read once. That is why no query may select `*`. */
 function prepare(connection: Driver.Database, sql: string): Prepared {
   const statement = connection.prepare<[readonly unknown[]], unknown[]>(sql);
   if (!statement.reader) {

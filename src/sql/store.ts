@@ -10,7 +10,7 @@ import type { CredentialState } from '../verify/credential.js';
 import type { Database, Sql, Transaction } from './database.js';
 import { query } from './query.js';
 import { sweeper } from './sweep.js';
-import { claimer, inserter, type Row } from './tables.js';
+import { claimer, columnsOf, inserter, type Row } from './tables.js';
 
 type CredentialRow = Row<'cerrojo_credentials'>;
 type Owned = { userId: string; id: string };
@@ -24,7 +24,7 @@ const claimSecret = claimer('cerrojo_secrets');
 const sweepChallenges = sweeper('cerrojo_challenges', 'challenge', 'expires_at');
 
 const takeChallenge = query((db, { challenge }: { challenge: string }) =>
-  db.deleteFrom('cerrojo_challenges').where('challenge', '=', challenge).returningAll(),
+  db.deleteFrom('cerrojo_challenges').where('challenge', '=', challenge).returning(columnsOf('cerrojo_challenges')),
 );
 const deleteUserChallenges = query((db, { userId }: { userId: string }) =>
   db.deleteFrom('cerrojo_challenges').where('user_id', '=', userId),
@@ -33,16 +33,26 @@ const selectPendingHandle = query((db, { userId }: { userId: string }) =>
   db.selectFrom('cerrojo_challenges').select('user_handle').where('user_id', '=', userId).limit(1),
 );
 const selectCredential = query((db, { id }: { id: string }) =>
-  db.selectFrom('cerrojo_credentials').selectAll().where('id', '=', id),
+  db.selectFrom('cerrojo_credentials').select(columnsOf('cerrojo_credentials')).where('id', '=', id),
 );
 const selectEvidence = query((db, { id }: { id: string }) =>
-  db.selectFrom('cerrojo_evidence').selectAll().where('credential_id', '=', id),
+  db.selectFrom('cerrojo_evidence').select(columnsOf('cerrojo_evidence')).where('credential_id', '=', id),
 );
 const selectUserCredentials = query((db, { userId }: { userId: string }) =>
-  db.selectFrom('cerrojo_credentials').selectAll().where('user_id', '=', userId).orderBy('created_at').orderBy('id'),
+  db
+    .selectFrom('cerrojo_credentials')
+    .select(columnsOf('cerrojo_credentials'))
+    .where('user_id', '=', userId)
+    .orderBy('created_at')
+    .orderBy('id'),
 );
 const selectCredentialsAfter = query((db, { after, limit }: { after: string; limit: number }) =>
-  db.selectFrom('cerrojo_credentials').selectAll().where('id', '>', after).orderBy('id').limit(limit),
+  db
+    .selectFrom('cerrojo_credentials')
+    .select(columnsOf('cerrojo_credentials'))
+    .where('id', '>', after)
+    .orderBy('id')
+    .limit(limit),
 );
 const updateUse = query(
   (db, use: Owned & { signCount: number; eligible: number; backedUp: number; verified: number; at: number }) =>

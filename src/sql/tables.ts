@@ -78,8 +78,13 @@ export const COLUMNS = {
 
 type Table = keyof typeof COLUMNS;
 
+/** Select these, never `*`: a newer version may reorder a table's columns while this one runs. */
+export function columnsOf<T extends Table>(table: T): (keyof (typeof COLUMNS)[T] & string)[] {
+  return Object.keys(COLUMNS[table]) as (keyof (typeof COLUMNS)[T] & string)[];
+}
+
 function valuesOf<T extends Table>(table: T, row: Row<T>): InsertObject<Schema, T> {
-  const entries = Object.keys(COLUMNS[table]).map((column) => [column, (row as Record<string, unknown>)[column]]);
+  const entries = columnsOf(table).map((column) => [column, (row as Record<string, unknown>)[column]]);
   return Object.fromEntries(entries);
 }
 

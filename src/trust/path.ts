@@ -70,11 +70,13 @@ function untrusted(reason: string): WebAuthnError {
   return new WebAuthnError('untrusted-attestation', reason);
 }
 
-function checkInForce({ notBefore, notAfter, extensions, label }: Certificate, now: number): void {
-  if (now < notBefore) throw untrusted(`${label} is not valid before ${new Date(notBefore).toISOString()}`);
-  if (now > notAfter) throw untrusted(`${label} expired at ${new Date(notAfter).toISOString()}`);
+function checkInForce(certificate: Certificate, now: number): void {
+  const { notBefore, notAfter, extensions } = certificate;
+  const refusal = (fault: string): WebAuthnError => untrusted(`${certificate.label} ${fault}`);
+  if (now < notBefore) throw refusal(`is not valid before ${new Date(notBefore).toISOString()}`);
+  if (now > notAfter) throw refusal(`expired at ${new Date(notAfter).toISOString()}`);
   for (const [oid, { critical }] of extensions) {
-    if (critical && !UNDERSTOOD.has(oid)) throw untrusted(`${label} has the unknown critical extension ${oid}`);
+    if (critical && !UNDERSTOOD.has(oid)) throw refusal(`has the unknown critical extension ${oid}`);
   }
 }
 

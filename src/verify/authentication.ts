@@ -145,9 +145,13 @@ export function readKnown(credential: KnownCredential, userHandle: string | unde
       userHandle: userHandle === undefined ? undefined : toBase64Url(fromBase64(userHandle, 'userHandle')),
     };
   } catch (cause) {
-    if (!(cause instanceof WebAuthnError) || cause.code !== 'malformed') throw cause;
-    throw new TypeError(`the stored credential is unreadable: ${cause.message}`, { cause });
+    blameRecord(cause);
   }
+}
+
+function blameRecord(cause: unknown): never {
+  if (!(cause instanceof WebAuthnError) || cause.code !== 'malformed') throw cause;
+  throw new TypeError(`the stored credential is unreadable: ${cause.message}`, { cause });
 }
 
 /** The flag can turn on after enrolment; a key that once could be copied stays marked. */
@@ -179,9 +183,13 @@ export function findWrongHandle(handle: string | undefined, owner: string | unde
 }
 
 function checkSignature({ authData, clientDataHash, signature }: AuthenticationResponse, cose: CoseKey): void {
-  if (!cose.key.verifies(cose.algorithm, signedBytes(authData, clientDataHash), signature)) {
-    throw new WebAuthnError('bad-signature', "the signature does not verify with the credential's public key");
+  try {
+    if (cose.key.verifies(cose.algorithm, signedBytes(authData, clientDataHash), signature)) return;
+  } catch (cause) {
+    // A point that is off its curve shows only here.
+    blameRecord(cause);
   }
+  throw new WebAuthnError('bad-signature', "the signature does not verify with the credential's public key");
 }
 
 function checkCounter(received: number, stored: number): void {

@@ -33,6 +33,16 @@ test('a key with the longest id, and a ceremony under way, outlast the connectio
   expect((await party(store).finishAuthentication(response)).userId).toBe('u1');
 });
 
+test('a key reads the same after another process has moved a column', async () => {
+  const { file, store } = await open();
+  const options = await party(store).startRegistration({ user: { id: 'u1', name: 'ana' } });
+  const { credential } = await party(store).finishRegistration(createSoftwareKey().register(options));
+  expect(await store.findCredential(credential.id)).toEqual(credential);
+  inSqlite(file, 'alter table cerrojo_credentials drop column label');
+  inSqlite(file, "alter table cerrojo_credentials add column label text default ''");
+  expect(await store.findCredential(credential.id)).toEqual(credential);
+});
+
 test('the file is private, in WAL mode, and synced at every commit', async () => {
   const { file, database } = await open();
   const pragma = (name) => database.execute({ sql: `pragma ${name}`, writes: false }, []);

@@ -175,6 +175,14 @@ describe('the stored record', () => {
     expect(mistake(() => signIn({}, stored))).toContain(message);
   });
 
+  test("is the caller's mistake where its key is damaged", () => {
+    const damaged = Buffer.from(bareKey().record.publicKey, 'base64url');
+    damaged[damaged.length - 1] ^= 1;
+    expect(mistake(() => signIn({}, { publicKey: damaged.toString('base64url') }))).toBe(
+      'the stored credential is unreadable: the P-256 public key is unusable',
+    );
+  });
+
   test('must be given', () => {
     expect(mistake(() => verifyAuthentication({}, expecting()))).toBe(
       'credential must be the stored record, but is missing',

@@ -4,7 +4,7 @@ import { paged } from '../../relying-party/paged.js';
 import type { Database, Sql } from '../database.js';
 import { run } from '../query.js';
 import type { Schema } from '../schema.js';
-import { COLUMNS } from '../tables.js';
+import { columnsOf } from '../tables.js';
 import { BATCH, type Counts, FORMAT, noRows, TABLE_NAMES, TABLES, type TableName, VERSION } from './format.js';
 
 /** Writes the database as it stood at one instant, while servers go on using it. */
@@ -19,7 +19,7 @@ export function exportDatabase(database: Database, write: (text: string) => Prom
     const counts = noRows();
     await emit([{ format: FORMAT, version: VERSION, createdAt: new Date().toISOString() }]);
     for (const table of TABLE_NAMES) {
-      const columns = Object.keys(COLUMNS[TABLES[table].table]);
+      const columns = columnsOf(TABLES[table].table);
       const lines: object[] = [];
       for await (const row of rowsOf(view, table)) {
         counts[table]++;
@@ -35,11 +35,12 @@ export function exportDatabase(database: Database, write: (text: string) => Prom
 
 function rowsOf(view: Sql, name: TableName): AsyncGenerator<Record<string, unknown>> {
   const { table, key, start } = TABLES[name];
+  const columns = [...new Set([key, ...columnsOf(table)])];
   return paged((last) =>
     run(view, (db) =>
       db
         .selectFrom(table as keyof Schema)
-        .selectAll()
+        .select(columns.map((column) => sql.ref(column).as(column)))
         .where(sql.ref(key), '>', last?.[key] ?? start)
         .orderBy(sql.ref(key))
         .limit(BATCH),
