@@ -147,6 +147,11 @@ describe('alarms', () => {
     expect(outcome(parts, [entry([{ status: LEAK, authenticatorVersion: 5 }])])).toBe(expected);
   });
 
+  test('a key whose firmware cannot be read has the latest certification', () => {
+    const parts = packedBy(issueLeaf(root, { extensions: [{ oid: OID.firmwareVersion, value: der.utf8String('6') }] }));
+    expect(judge(parts, [entry([{ ...CERTIFIED, authenticatorVersion: 5 }])]).model.certification).toBe('L1');
+  });
+
   const leakOf = (issued, more = {}) => [
     CERTIFIED,
     { status: LEAK, certificate: issued.der.toString('base64'), ...more },
@@ -160,6 +165,7 @@ describe('alarms', () => {
   test("an anchor's leak bars what it signed, under any name", () => {
     const renamed = issueCa('Imaginary Renamed Root', { keyPair: root.keyPair });
     expect(outcome(genuine, [entry(leakOf(renamed))])).toBe(revoked(LEAK));
+    expect(outcome(genuine, [entry(leakOf(renamed), STRANGERS_ROOT)], { roots: root.pem })).toBe(revoked(LEAK));
   });
 
   test.each([genuine, u2f])('a leaked key gains nothing by claiming another model: $format', (parts) => {

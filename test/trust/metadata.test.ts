@@ -1,7 +1,8 @@
 import tls from 'node:tls';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { createTrust, parseMetadata } from '../../src/index.js';
-import { KEY_USAGE } from '../../src/parse/certificate.js';
+import { KEY_USAGE, OID } from '../../src/parse/certificate.js';
+import * as der from '../../src/testing/der-writer.js';
 import { fidoRoots } from '../../src/trust/blob.js';
 import { CERTIFIED, createMetadataService, entryFor, ICON, issueCa, signJws } from '../support/metadata.js';
 import { AAGUID } from '../support/parts.js';
@@ -116,6 +117,19 @@ describe('the signer', () => {
     expect(outcome(signedBy({ subject: { CN } }))).toBe(
       accepted ? 'accepted' : `${REFUSED}its signer, "CN=${CN}", is not the FIDO Alliance`,
     );
+  });
+
+  test("under a web root's intermediate, must be FIDO too", () => {
+    withWebRoots(service.root.pem);
+    const ca = issueCa('Imaginary Web CA', { issuer: service.root });
+    expect(outcome(signedBy({ subject: { CN: 'shop.example' } }, ca))).toContain('is not the FIDO Alliance');
+  });
+
+  test("may have other names beside FIDO's", () => {
+    withWebRoots(service.root.pem);
+    const names = ['cdn.example', 'mds.fidoalliance.org'].map((name) => der.element(0x82, Buffer.from(name)));
+    const extensions = [{ oid: OID.subjectAltName, value: der.sequence(...names) }];
+    expect(outcome(signedBy({ extensions }))).toBe('accepted');
   });
 });
 

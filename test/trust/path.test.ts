@@ -181,6 +181,15 @@ describe('a pinned self-signed leaf', () => {
     ['a reissue that calls itself a CA, and what that signs', [leafUnder(pinned), reissue(pinned)]],
   ])('does not vouch for %s', (_, chain) => expect(outcome(chain, [pinned])).toBe('"CN=leaf" is not a CA'));
 
+  test('does not vouch for a CA that it signed, even one above its own reissue', () => {
+    const between = issueCa('between', { issuer: pinned });
+    expect(outcome([leafUnder(between, { keyPair }), between], [pinned])).toBe('"CN=leaf" is not a CA');
+  });
+
+  test('gets no path through a copy of itself that is no anchor', () => {
+    expect(outcome([pinned, leafUnder(root, { keyPair })], [root])).toBe('"CN=leaf" is not a CA');
+  });
+
   test('does not vouch for a copy that another key signed', () => {
     const copy = leafUnder({ ...pinned, keyPair: generateKeyPair() }, { keyPair });
     expect(outcome([copy], [pinned])).toContain('the signature does not verify');
