@@ -162,3 +162,18 @@ describe('the stored state', () => {
     expect(await store.listCredentials(ANA.id)).toMatchObject([{ uvInitialized: false }]);
   });
 });
+
+test('a userId of null is a lookup that found nobody, and only beside a name', async () => {
+  const { rp } = createParty();
+  const listed = async (start) => (await rp.startAuthentication(start)).allowCredentials;
+  expect(await listed({ name: 'nobody', userId: null })).toEqual(await listed({ name: 'nobody' }));
+  await expect(listed({ userId: null })).rejects.toThrow('userId must be a string');
+});
+
+test("a key of another RP ID in the same store is neither listed nor offered as the user's", async () => {
+  const { store, enrol } = createParty();
+  const { id } = await enrol();
+  const { rp } = createParty({ store, id: 'other.example', origins: ['https://other.example'] });
+  expect(await rp.listCredentials(ANA.id)).toEqual([]);
+  expect(JSON.stringify(await rp.startAuthentication({ userId: ANA.id }))).not.toContain(id);
+});

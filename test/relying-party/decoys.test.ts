@@ -1,4 +1,4 @@
-import { createECDH, createPrivateKey } from 'node:crypto';
+import { createECDH, createHash, createPrivateKey } from 'node:crypto';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { policies } from '../../src/index.js';
 import { readCoseKey } from '../../src/parse/cose.js';
@@ -24,6 +24,16 @@ describe('decoys', () => {
       expect((await listed(createParty(), start))[0].id).not.toBe(decoys[0].id);
     },
   );
+
+  // An upgrade that changed them, while real keys' ids stayed, would show which names exist.
+  test('are derived as in every release', () => {
+    const all = Object.values(policies).map((policy) =>
+      Array.from({ length: 200 }, (_, index) => decoyKeys('invented secret', `name ${index}`, policy)),
+    );
+    expect(createHash('sha256').update(JSON.stringify(all)).digest('hex')).toBe(
+      '9fb9fdc59e289571935a78d96f48756bb6dcc6bbf56ca57d88b724a279c943a7',
+    );
+  });
 
   test('differ from name to name, and from id to id', async () => {
     const party = createParty();

@@ -64,6 +64,16 @@ test("a database's own forms are understood, or named", async () => {
   expect(await rp.importCredential(row)).toMatchObject({ userHandle: '-_8', uvInitialized: true, backedUp: false });
 });
 
+test.each([
+  ['aA==', 'aA'],
+  ['aGk+', 'aGk-'],
+  ['aGk/', 'aGk_'],
+  ['A'.repeat(86), 'A'.repeat(86)],
+])('the user handle %s is taken', async (userHandle, stored) => {
+  const credential = await createParty().rp.importCredential({ ...minimal, userHandle, backedUp: false });
+  expect(credential).toMatchObject({ userHandle: stored, backedUp: false });
+});
+
 test('it signs in with its own user handle and counter, and a new key gets that handle', async () => {
   const { rp } = createParty();
   await rp.importCredential({ ...minimal, signCount: 5 });
@@ -88,7 +98,7 @@ test('with its handle lost, it signs in its owner and nobody else', async () => 
 test.each([
   [{ userId: '' }, 'userId must be'],
   [{ userHandle: undefined }, 'give the userHandle, or null'],
-  [{ signCount: '5' }, 'signCount must be a number'],
+  [{ signCount: '5' }, 'signCount must be a number from 0 to 2³² − 1, but is "5"'],
   [{ signCount: -1 }, 'signCount must be a number'],
   [{ signCount: 2 ** 32 }, 'signCount must be a number'],
   [{ transports: 'internal,hybrid' }, 'transports must be a list'],
@@ -105,7 +115,7 @@ test.each([
   [{ id: '' }, 'malformed: a credential id has'],
   [{ id: '*' }, 'malformed: id is not base64url'],
   [{ userHandle: 'ana@example.org' }, 'malformed: userHandle is not base64url'],
-  [{ userHandle: 'user-42' }, 'give plain text as bytes'],
+  [{ userHandle: 'user-42' }, 'malformed: userHandle is not base64url: "user-42"; give plain text as bytes'],
   [{ userHandle: 'A'.repeat(88) }, 'malformed: a userHandle has at most 64 bytes'],
   [{ publicKey: 7 }, 'malformed: publicKey must be'],
   [{ publicKey: 'MFkwEw' }, 'malformed: the public key must be a CBOR map'],

@@ -55,6 +55,7 @@ describe('settings', () => {
   });
 
   test.each([
+    [{ id: 'example' }, 'the RP ID example must be the host of one of the origins, or a parent domain of it'],
     [{ name: undefined }, 'name must be text, but is missing'],
     [{ name: ' ' }, 'name must be text, but is " "'],
     [{ store: undefined }, 'store must be a Store, such as createMemoryStore()'],

@@ -203,6 +203,18 @@ test.each([
   expect((await rp.startRegistration({ user: ANA })).attestation).toBe(attestation);
 });
 
+test('a policy that wants enterprise attestation keeps it under a trust', async () => {
+  const { rp } = createParty({ policy: { attestation: 'enterprise' }, trust: trustIn([]) });
+  expect((await rp.startRegistration({ user: ANA })).attestation).toBe('enterprise');
+});
+
+test('an enrolled key keeps every id under which metadata may list it, and is found by them', async () => {
+  const { rp, enrol } = createParty({ trust: reporting('FIDO_CERTIFIED_L1') });
+  const { credential } = await enrol();
+  expect(credential.attestation.modelIds).toEqual([model.aaguid, expect.stringMatching(/^[0-9a-f]{40}$/)]);
+  expect(rp.findModel(credential).description).toBe('Imaginary Key 5');
+});
+
 describe('verifyAuthentication with trust', () => {
   const key = bareKey();
   const signIn = (trust, aaguid) => () =>
@@ -213,12 +225,12 @@ describe('verifyAuthentication with trust', () => {
   });
 
   test('counts the reports up to `now`', () => {
-    const trust = trustIn([entryFor(model, [{ status: 'REVOKED', effectiveDate: '2099-06-01' }])]);
+    const trust = trustIn([entryFor(model, [{ status: 'REVOKED', effectiveDate: '2098-06-01' }])]);
     const credential = { ...key.record, aaguid: model.aaguid };
     const at = (day) => () =>
       verifyAuthentication(key.authenticate(), expecting({ credential, trust, now: new Date(day) }));
-    expect(refusal(at('2099-05-01'))).toBe('accepted');
-    expect(refusal(at('2099-07-01'))).toBe(SIGN_INS[0][1]);
+    expect(refusal(at('2098-05-01'))).toBe('accepted');
+    expect(refusal(at('2098-07-01'))).toBe(SIGN_INS[0][1]);
   });
 
   test('knows an AAGUID in capitals', () => {

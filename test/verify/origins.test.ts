@@ -114,6 +114,7 @@ describe('a configured origin', () => {
 describe('a configured RP ID', () => {
   test.each([
     ['localhost', 'localhost'],
+    ['LOCALHOST', 'localhost'],
     ['Portal.example', 'portal.example'],
     ['portal.examplE', 'portal.example'],
     ['ñandú.example', 'xn--and-6ma2c.example'],
