@@ -122,6 +122,12 @@ describe('public key info', () => {
     expectMalformed(() => read(oids, hex(bytes)), `the certificate's key is of an unsupported kind (${oids[0]})`);
   });
 
+  test('reads an RSA key that is marked for PSS', () => {
+    const rsa = pairOf('RSA').jwk;
+    const numbers = der.sequence(...[rsa.n, rsa.e].map((number) => der.integer(Buffer.from(number, 'base64url'))));
+    expect(read(['1.2.840.113549.1.1.10'], numbers).equals(keyOf('RSA'))).toBe(true);
+  });
+
   test('refuses a missing curve, unused bits and a short RSA key', () => {
     expectMalformed(() => read([EC], hex(`04${point}`)), 'lacks a required element');
     expectMalformed(() => read([EC, P256], hex(`04${point}`), 1), 'does not end on a byte boundary');
