@@ -42,7 +42,6 @@ export class Refusal extends Veto {
   }
 }
 
-/** @internal */
 function isRefusal(error: unknown): error is Refusal | WebAuthnError {
   return error instanceof Refusal || error instanceof WebAuthnError;
 }
